@@ -1,0 +1,109 @@
+"""A priced scheme. Figures are per hour, and one that does not exist is `None`, never zero."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from turnback_solver.scheme import Scheme
+
+
+class Rule(Enum):
+    ROUTE_COUNT = auto()
+    EXPRESS_ROUTES = auto()
+    DISTINCT_ROUTES = auto()
+    ROUTE_FREQUENCY = auto()
+    STATION_SERVICE = auto()
+    SECTION_FREQUENCY = auto()
+    SECTION_CAPACITY = auto()
+    TURNBACK_CAPACITY = auto()
+    DEPARTURES = auto()
+    FLEET_SIZE = auto()
+    EXPRESS_STOPS = auto()
+    PRIORITY_STATION = auto()
+    DEMAND_NOT_CARRIED = auto()
+
+
+class Direction(Enum):
+    OUTBOUND = auto()
+    INBOUND = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    total: float | None
+    operator_total: float
+    passenger_total: float | None
+    operator_time: float
+    operator_distance: float
+    passenger_waiting: float | None
+    passenger_riding: float | None
+    passenger_transfers: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Violation:
+    """A broken rule: where, the scheme's `value` there, and the `limit` it falls outside."""
+
+    rule: Rule
+    message: str
+    value: float | None = None
+    limit: float | None = None
+    route_index: int | None = None
+    section_index: int | None = None
+    station_id: str | None = None
+    train_type: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteFigures:
+    express: bool
+    short_turn: bool
+    length_km: float
+    cycle_seconds: float
+    trains_needed: int
+    boardings_per_hour: float | None
+    peak_load_per_hour: float | None
+    peak_utilisation: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SectionFigures:
+    """One section in one direction. Flow exceeds demand where passengers ride past and back."""
+
+    section_index: int
+    direction: Direction
+    from_station_id: str
+    to_station_id: str
+    frequency: float
+    demand_per_hour: float
+    flow_per_hour: float | None
+    capacity_per_hour: float
+    utilisation: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationFigures:
+    station_id: str
+    frequency: float
+    boardings_per_hour: float | None
+    transfers_per_hour: float | None
+    waiting_hours: float | None
+    mean_wait_seconds: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    cost: Cost
+    violations: tuple[Violation, ...]
+    routes: tuple[RouteFigures, ...]
+    sections: tuple[SectionFigures, ...]
+    stations: tuple[StationFigures, ...]
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Baseline:
+    """The best single all-stop route. If none keeps every rule, the one that breaks fewest."""
+
+    scheme: Scheme
+    cost: Cost
+    broken_rules: tuple[Rule, ...]

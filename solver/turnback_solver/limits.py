@@ -1,0 +1,13 @@
+"""The largest input accepted. Each is well above real use, and keeps time and memory bounded."""
+
+MAX_STATIONS = 250
+MAX_FLOWS = 250_000
+MAX_TRAIN_TYPES = 16
+MAX_ROUTES = 8
+# A scheme over `rules.max_routes` breaks a rule but is still priced, so this one is higher.
+MAX_SCHEME_ROUTES = 32
+MAX_FREQUENCY = 240
+MAX_NUMBER = 1e9
+MAX_TEXT_LENGTH = 200
+MAX_THREADS = 256
+MAX_TIME_LIMIT_SECONDS = 7 * 24 * 3600

@@ -1,0 +1,127 @@
+"""Everything that can be wrong with a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from turnback_solver import limits
+from turnback_solver.faults import Fault, Speller, number_faults, quoted, text_faults, under
+
+if TYPE_CHECKING:
+    from turnback_solver.problem import Line, Problem, Rules, TrainType
+
+
+def problem_faults(problem: Problem) -> Iterator[Fault]:
+    if oversized := list(_size_faults(problem)):
+        yield from oversized
+        return
+    yield from text_faults("name", problem.name)
+    yield from under("line", _line_faults(problem.line))
+    yield from under("demand", _demand_faults(problem))
+    yield from _train_type_faults(problem.train_types)
+    for name, value in vars(problem.passenger_costs).items():
+        yield from number_faults(f"passenger_costs.{name}", value)
+    yield from under("rules", _rule_faults(problem.rules))
+
+
+def _size_faults(problem: Problem) -> Iterator[Fault]:
+    for path, count, most in (
+        ("line.stations", len(problem.line.stations), limits.MAX_STATIONS),
+        ("line.sections", len(problem.line.sections), limits.MAX_STATIONS),
+        ("demand.flows", len(problem.demand.flows), limits.MAX_FLOWS),
+        ("train_types", len(problem.train_types), limits.MAX_TRAIN_TYPES),
+    ):
+        if count > most:
+            yield Fault(path, f"has {count:,} entries; the limit is {most:,}")
+
+
+def _id_faults(path: str, ids: Sequence[str]) -> Iterator[Fault]:
+    first_use: dict[str, int] = {}
+    for index, id_ in enumerate(ids):
+        place = f"{path}[{index}].id"
+        yield from text_faults(place, id_)
+        if not id_.strip():
+            yield Fault(place, "is required")
+        elif first_use.setdefault(id_, index) != index:
+            yield Fault(place, f"{quoted(id_)} is repeated; {path}[{first_use[id_]}] has that id")
+
+
+def _line_faults(line: Line) -> Iterator[Fault]:
+    count = len(line.stations)
+    if count < 2:
+        yield Fault("stations", f"a line needs at least 2 stations, but has {count}")
+    elif len(line.sections) != count - 1:
+        yield Fault(
+            "sections",
+            f"must have {count - 1} for {count} stations, one between each pair of neighbours, "
+            f"but has {len(line.sections)}",
+        )
+    yield from _id_faults("stations", [station.id for station in line.stations])
+    for index, station in enumerate(line.stations):
+        yield from text_faults(f"stations[{index}].name", station.name)
+        yield from number_faults(f"stations[{index}].stop_seconds", station.stop_seconds)
+        if station.turnback:
+            for name, value in vars(station.turnback).items():
+                yield from number_faults(f"stations[{index}].turnback.{name}", value)
+    for index, section in enumerate(line.sections):
+        for name, value in vars(section).items():
+            yield from number_faults(f"sections[{index}].{name}", value)
+
+
+def _demand_faults(problem: Problem) -> Iterator[Fault]:
+    known = dict.fromkeys(station.id for station in problem.line.stations)
+    speller = Speller(known)
+    for index, flow in enumerate(problem.demand.flows):
+        for end, id_ in (("origin", flow.origin), ("destination", flow.destination)):
+            if not id_:
+                yield Fault(f"flows[{index}].{end}", "is required")
+            elif known and id_ not in known:
+                message = f"station {quoted(id_)} is not on the line{speller.hint(id_)}"
+                yield Fault(f"flows[{index}].{end}", message)
+        yield from number_faults(f"flows[{index}].trips_per_hour", flow.trips_per_hour)
+
+
+def _train_type_faults(train_types: Sequence[TrainType]) -> Iterator[Fault]:
+    if not train_types:
+        yield Fault("train_types", "at least one train type is required")
+    yield from _id_faults("train_types", [train.id for train in train_types])
+    for index, train in enumerate(train_types):
+        place = f"train_types[{index}]"
+        yield from number_faults(f"{place}.capacity", train.capacity, least=1)
+        yield from number_faults(f"{place}.cost_per_hour", train.cost_per_hour)
+        yield from number_faults(f"{place}.cost_per_km", train.cost_per_km)
+        yield from number_faults(f"{place}.fleet_size", train.fleet_size, whole=True)
+
+
+def _rule_faults(rules: Rules) -> Iterator[Fault]:
+    yield from number_faults(
+        "max_routes", rules.max_routes, least=1, most=limits.MAX_ROUTES, whole=True
+    )
+    yield from number_faults("max_express_routes", rules.max_express_routes, whole=True)
+    yield from number_faults("max_express_stops", rules.max_express_stops, whole=True)
+    yield from number_faults("max_departures_per_hour", rules.max_departures_per_hour)
+    yield from _frequency_range_faults(
+        "route", rules.min_route_frequency, rules.max_route_frequency
+    )
+    yield from _frequency_range_faults(
+        "section", rules.min_section_frequency, rules.max_section_frequency
+    )
+    if 1 <= rules.capacity_surplus < float("inf"):
+        message = (
+            f"must be a share below 1, such as 0.25 for 25%, but is {rules.capacity_surplus:g}"
+        )
+        yield Fault("capacity_surplus", message)
+    else:
+        yield from number_faults("capacity_surplus", rules.capacity_surplus)
+
+
+def _frequency_range_faults(subject: str, least: float, most: float | None) -> Iterator[Fault]:
+    low, high = f"min_{subject}_frequency", f"max_{subject}_frequency"
+    faults = [
+        *number_faults(low, least, most=limits.MAX_FREQUENCY),
+        *number_faults(high, most, most=limits.MAX_FREQUENCY),
+    ]
+    yield from faults
+    if not faults and most is not None and least > most:
+        yield Fault(low, f"is {least:g}, above {high}, which is {most:g}")

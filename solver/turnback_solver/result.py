@@ -1,0 +1,61 @@
+"""What a solve reports, on the way and at its end."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from turnback_solver.evaluation import Baseline, Evaluation
+from turnback_solver.problem import Rules
+from turnback_solver.scheme import Scheme
+
+
+class SolveStatus(Enum):
+    """What was found."""
+
+    OPTIMAL = auto()
+    FEASIBLE = auto()
+    INFEASIBLE = auto()
+    NO_SOLUTION_FOUND = auto()
+
+
+class StopReason(Enum):
+    """Why the solve ended."""
+
+    CONVERGED = auto()
+    TIME_LIMIT = auto()
+    WORK_LIMIT = auto()
+    CANCELLED = auto()
+
+
+class Phase(Enum):
+    COMPILING = auto()
+    SEARCHING = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """`scheme` is set only when it has improved since the last report."""
+
+    sequence: int
+    phase: Phase
+    elapsed_seconds: float
+    best_cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    scheme: Scheme | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`elapsed_seconds` leaves out compiling, as the time limit does."""
+
+    status: SolveStatus
+    stop_reason: StopReason
+    scheme: Scheme | None
+    evaluation: Evaluation | None
+    lower_bound: float | None
+    gap: float | None
+    baseline: Baseline | None
+    rules: Rules
+    notices: tuple[str, ...]
+    elapsed_seconds: float
+    work: int
