@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+STUBS_OUT ?= proto
+
+.PHONY: install demo test lint bench stubs check-stubs
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@test -x $(BIN)/pip || { \
+		$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+			|| { echo "Turnback needs Python 3.11 or later: make PYTHON=python3.11" >&2; exit 1; }; \
+		$(PYTHON) -m venv .venv; }
+	@echo "Installing into .venv ..." >&2
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
+		--constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+demo: install
+	@$(BIN)/python examples/demo.py
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: install check-stubs
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/buf lint proto
+	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks
+
+PROTOC := $(BIN)/python -m grpc_tools.protoc --proto_path=proto
+
+stubs: install
+	@rm -f $(STUBS_OUT)/turnback/v1/*_pb2*
+	@$(PROTOC) --plugin=$(BIN)/protoc-gen-mypy \
+		--python_out=$(STUBS_OUT) --mypy_out=quiet:$(STUBS_OUT) proto/turnback/v1/*.proto
+	@$(PROTOC) --plugin=$(BIN)/protoc-gen-mypy_grpc \
+		--grpc_python_out=$(STUBS_OUT) --mypy_grpc_out=quiet:$(STUBS_OUT) \
+		proto/turnback/v1/service.proto
+
+check-stubs: install
+	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT \
+		&& $(MAKE) --no-print-directory stubs STUBS_OUT="$$fresh" \
+		&& diff --brief --exclude='*.proto' --exclude='__*' "$$fresh/turnback/v1" proto/turnback/v1 \
+		|| { echo "The stubs are stale: run 'make stubs'." >&2; exit 1; }
