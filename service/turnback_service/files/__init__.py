@@ -1,0 +1,1 @@
+"""Problem, scheme and result files: messages in protobuf's JSON form."""

@@ -1,0 +1,99 @@
+"""JSON values to messages.
+
+Protobuf's own parser stops at the first fault and suggests no spelling; this one goes on.
+"""
+
+from functools import cache, lru_cache
+from typing import Any
+
+from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.message import Message
+
+from turnback_service.files.json_scalars import WrongValueError, described, scalar
+from turnback_service.files.json_text import ObjectWithRepeats
+from turnback_service.messages.findings import Findings, join
+from turnback_service.messages.limits import excess
+from turnback_solver import Fault
+from turnback_solver.faults import Speller, quoted
+
+
+def fill(message: Message, value: Any, path: str, findings: Findings) -> None:
+    """Copies what can be read of `value` into `message`, and reports the rest."""
+    if not isinstance(value, dict):
+        findings.reject(path, f"must be an object, {{...}}, not {described(value)}")
+        return
+    message.SetInParent()
+    fields = _fields_by_key(message.DESCRIPTOR)
+    repeated_keys = value.repeated_keys if isinstance(value, ObjectWithRepeats) else ()
+    given = set()
+    for key, member in value.items():
+        field = fields.get(key)
+        if field is None:
+            _report_unknown(key, value, message, path, findings)
+            continue
+        place = join(path, field.name)
+        if key in repeated_keys or field.name in given:
+            findings.add([Fault(place, "is given more than once")])
+            message.ClearField(field.name)
+        given.add(field.name)
+        if member is not None:
+            _fill_field(message, field, member, place, findings)
+
+
+def _fill_field(
+    message: Message, field: FieldDescriptor, value: Any, path: str, findings: Findings
+) -> None:
+    if field.is_repeated:
+        _fill_list(getattr(message, field.name), field, value, path, findings)
+    elif field.message_type:
+        fill(getattr(message, field.name), value, path, findings)
+    else:
+        try:
+            setattr(message, field.name, scalar(field, value))
+        except WrongValueError as error:
+            findings.reject(path, str(error))
+
+
+def _fill_list(
+    entries: Any, field: FieldDescriptor, value: Any, path: str, findings: Findings
+) -> None:
+    if not isinstance(value, list):
+        findings.reject(path, f"must be a list, [...], not {described(value)}")
+        return
+    if complaint := excess(field, len(value)):
+        findings.reject(path, complaint)
+        return
+    # A bad entry leaves an empty one in its place, so that later ones keep their positions.
+    for index, entry in enumerate(value):
+        place = f"{path}[{index}]"
+        if field.message_type:
+            fill(entries.add(), entry, place, findings)
+            continue
+        try:
+            entries.append(scalar(field, entry))
+        except WrongValueError as error:
+            findings.reject(place, str(error))
+            entries.append("" if field.type == field.TYPE_STRING else 0)
+
+
+def _report_unknown(
+    key: str, siblings: dict[str, Any], message: Message, path: str, findings: Findings
+) -> None:
+    names = tuple(message.DESCRIPTOR.fields_by_name)
+    hint = _hint(key, names)
+    plain = key.isidentifier() and len(key) <= 60
+    cure = hint or f"; the fields here are {', '.join(names)}"
+    findings.add([Fault(join(path, key if plain else quoted(key)), f"is not a known field{cure}")])
+    for name in names:
+        if quoted(name) in hint and name not in siblings:
+            findings.excuse(join(path, name))
+
+
+@lru_cache(maxsize=256)
+def _hint(key: str, names: tuple[str, ...]) -> str:
+    return Speller(names).hint(key)
+
+
+@cache
+def _fields_by_key(descriptor: Descriptor) -> dict[str, FieldDescriptor]:
+    return {key: field for field in descriptor.fields for key in (field.name, field.json_name)}

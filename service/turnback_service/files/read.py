@@ -1,0 +1,47 @@
+"""Reads files into the parts of a request. `path` is where that part lies in the request."""
+
+from typing import Any
+
+from turnback.v1.problem_pb2 import Problem
+from turnback.v1.scheme_pb2 import Scheme
+from turnback_service.files.json_message import fill
+from turnback_service.files.json_text import UnreadableFileError, load_json
+from turnback_service.messages.findings import Findings
+
+
+def read_problem(source: str, path: str, findings: Findings) -> Problem:
+    problem = Problem()
+    try:
+        document = load_json(source)
+        if _has_any(document, "routes", "scheme") and not _has_any(document, "line"):
+            raise UnreadableFileError("holds a scheme or a result, where a problem is expected")
+        fill(problem, document, path, findings)
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return problem
+
+
+def read_scheme(source: str, path: str, findings: Findings) -> Scheme:
+    """The file holds a scheme, or a result with one in it."""
+    scheme = Scheme()
+    try:
+        fill(scheme, _scheme_in(load_json(source)), path, findings)
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return scheme
+
+
+def _scheme_in(document: Any) -> Any:
+    if _has_any(document, "routes"):
+        return document
+    if _has_any(document, "line"):
+        raise UnreadableFileError("holds a problem, where a scheme or a result is expected")
+    if not _has_any(document, "scheme", "status"):
+        return document
+    if document.get("scheme") is None:
+        raise UnreadableFileError("is a result that holds no scheme")
+    return document["scheme"]
+
+
+def _has_any(document: Any, *keys: str) -> bool:
+    return isinstance(document, dict) and any(key in document for key in keys)

@@ -1,0 +1,1 @@
+"""The one place where messages become solver types, and solver types become messages."""

@@ -1,0 +1,26 @@
+"""Sizes that are refused before any work is spent on them."""
+
+from google.protobuf.descriptor import FieldDescriptor
+
+from turnback_solver import limits
+
+MAX_MESSAGE_BYTES = 16 * 2**20
+MESSAGE_SIZE_OPTIONS = (
+    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
+)
+
+_MOST_ENTRIES = {
+    "turnback.v1.Line.stations": limits.MAX_STATIONS,
+    "turnback.v1.Line.sections": limits.MAX_STATIONS,
+    "turnback.v1.Demand.flows": limits.MAX_FLOWS,
+    "turnback.v1.Problem.train_types": limits.MAX_TRAIN_TYPES,
+    "turnback.v1.Scheme.routes": limits.MAX_SCHEME_ROUTES,
+    "turnback.v1.Route.stops": limits.MAX_STATIONS,
+}
+
+
+def excess(field: FieldDescriptor, entries: int) -> str | None:
+    """What is wrong with a repeated field of this length, if anything."""
+    most = _MOST_ENTRIES[field.full_name]
+    return f"has {entries:,} entries; the limit is {most:,}" if entries > most else None

@@ -1,0 +1,73 @@
+"""Requests to validated solver input. Each reader raises `InvalidInputError` with every fault.
+
+`findings` carries the faults of an earlier stage, such as reading a file.
+"""
+
+from turnback.v1.service_pb2 import (
+    CancelJobRequest,
+    EvaluateSchemeRequest,
+    SolveRequest,
+    ValidateProblemRequest,
+)
+from turnback_service.messages.decode import check_fields_are_known, decode
+from turnback_service.messages.findings import Findings
+from turnback_solver import Problem, Scheme, SolveOptions
+from turnback_solver.faults import under
+from turnback_solver.options import option_faults
+from turnback_solver.scheme import scheme_faults
+
+
+def read_solve_request(
+    request: SolveRequest, findings: Findings | None = None
+) -> tuple[Problem, SolveOptions]:
+    findings = findings or Findings()
+    problem = _problem_of(request, findings)
+    options = decode(SolveOptions, request.options, "options", findings)
+    if options:
+        findings.add(under("options", option_faults(options, problem)))
+    findings.raise_if_any()
+    assert problem
+    assert options
+    return problem, options
+
+
+def read_evaluate_request(
+    request: EvaluateSchemeRequest, findings: Findings | None = None
+) -> tuple[Problem, Scheme]:
+    findings = findings or Findings()
+    problem = _problem_of(request, findings)
+    if not request.HasField("scheme"):
+        findings.reject("scheme", "is required")
+    scheme = decode(Scheme, request.scheme, "scheme", findings)
+    if scheme:
+        findings.add(under("scheme", scheme_faults(scheme, problem)))
+    findings.raise_if_any()
+    assert problem
+    assert scheme
+    return problem, scheme
+
+
+def read_validate_request(request: ValidateProblemRequest) -> Problem:
+    findings = Findings()
+    problem = _problem_of(request, findings)
+    findings.raise_if_any()
+    assert problem
+    return problem
+
+
+def read_cancel_request(request: CancelJobRequest) -> str:
+    findings = Findings()
+    check_fields_are_known(request, "", findings)
+    if not request.job_id:
+        findings.reject("job_id", "is required")
+    findings.raise_if_any()
+    return request.job_id
+
+
+def _problem_of(
+    request: SolveRequest | EvaluateSchemeRequest | ValidateProblemRequest, findings: Findings
+) -> Problem | None:
+    check_fields_are_known(request, "", findings)
+    if not request.HasField("problem"):
+        findings.reject("problem", "is required")
+    return decode(Problem, request.problem, "problem", findings)
