@@ -1,0 +1,68 @@
+"""The program that a solver process runs: warm up, then answer one request after another."""
+
+import fcntl
+import os
+import sys
+import traceback
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from threading import Event, Thread
+
+from google.protobuf.message import Message
+
+from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest
+from turnback_service.jobs.wire import Failure, Notice
+from turnback_service.messages import answers
+from turnback_service.messages.requests import read_evaluate_request, read_solve_request
+from turnback_solver import warm_up
+
+Request = SolveRequest | EvaluateSchemeRequest
+
+
+def main(server: Connection) -> None:
+    _die_when_stdin_closes()
+    requests: SimpleQueue[tuple[Request, Event]] = SimpleQueue()
+    Thread(target=_listen, args=(server, requests), daemon=True).start()
+    warm_up(lambda: server.send(Notice.COMPILING))
+    server.send(Notice.READY)
+    while True:
+        request, stop = requests.get()
+        try:
+            server.send(_answer(request, stop, server))
+        except Exception:
+            server.send(Failure(traceback.format_exc()))
+
+
+def _answer(request: Request, stop: Event, server: Connection) -> Message:
+    if isinstance(request, SolveRequest):
+        return answers.solve(*read_solve_request(request), server.send, stop)
+    return answers.evaluate(*read_evaluate_request(request))
+
+
+def _listen(server: Connection, requests: SimpleQueue[tuple[Request, Event]]) -> None:
+    # Each request has its own event, so a STOP that comes too late cannot stop the next one.
+    stop = Event()
+    try:
+        while True:
+            received = server.recv()
+            if received is Notice.STOP:
+                stop.set()
+            else:
+                stop = Event()
+                requests.put((received, stop))
+    finally:
+        os._exit(0)  # The server has gone.
+
+
+def _die_when_stdin_closes() -> None:
+    """Has Linux kill this process when the server dies, even if native code holds the GIL.
+
+    Only the server holds the other end of stdin. Closing it raises SIGIO, which is fatal.
+    PR_SET_PDEATHSIG would fire as soon as the thread that started this process ended.
+    """
+    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, os.O_ASYNC)
+
+
+if __name__ == "__main__":
+    main(Connection(int(sys.argv[1])))
