@@ -1,0 +1,41 @@
+"""Starts a server on a free port, solves the 19-station example through it, and stops it."""
+
+import json
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+TURNBACK = [sys.executable, "-m", "turnback_service"]
+PROBLEM = Path(__file__).with_name("airport-line.json")
+
+
+def main() -> int:
+    # Ctrl-C is for `turnback solve`, which then needs the server for its best scheme.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: sys.exit(1))
+    serve = [*TURNBACK, "serve", "--listen", "127.0.0.1:0"]
+    with subprocess.Popen(serve, stderr=subprocess.PIPE, text=True, process_group=0) as server:
+        try:
+            address = listening_address(server.stderr or ())
+            print(f"Solving on a server at {address}", file=sys.stderr)
+            solve = [*TURNBACK, "solve", str(PROBLEM), "--server", address, "--time-limit", "10"]
+            return subprocess.run(solve).returncode
+        finally:
+            server.terminate()
+            server.communicate()
+
+
+def listening_address(log: Iterable[str]) -> str:
+    for line in log:
+        if not line.startswith("{"):
+            sys.stderr.write(line)
+        elif (entry := json.loads(line))["event"] == "listening":
+            return str(entry["address"])
+    sys.exit("The server did not start.")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

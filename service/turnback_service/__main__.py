@@ -1,0 +1,3 @@
+from turnback_service.cli import main
+
+main()

@@ -1,0 +1,100 @@
+"""Turns files and flags into a checked request, and words its faults in their terms."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest
+from turnback.v1.solve_pb2 import Method
+from turnback_service.cli.exits import CommandError, ExitCode
+from turnback_service.cli.output import unwritable
+from turnback_service.files.json_message import fill
+from turnback_service.files.json_text import STDIN
+from turnback_service.files.read import read_problem, read_scheme
+from turnback_service.messages.findings import Findings, sample
+from turnback_service.messages.requests import read_evaluate_request, read_solve_request
+from turnback_solver import Fault, InvalidInputError, Problem, Scheme, SolveOptions
+from turnback_solver.faults import quoted
+
+_MOST_FAULT_BYTES = 4000
+_START = "options.starting_scheme"
+_FLAGS = {
+    "options.method": "--method",
+    "options.time_limit_seconds": "--time-limit",
+    "options.work_limit": "--work-limit",
+    "options.seed": "--seed",
+    "options.threads": "--threads",
+}
+_METHODS = {
+    name.removeprefix("METHOD_").lower(): number for name, number in Method.items() if number
+}
+
+
+@dataclass(frozen=True)
+class SolveInput:
+    request: SolveRequest
+    problem: Problem
+    options: SolveOptions
+
+
+@dataclass(frozen=True)
+class EvaluateInput:
+    request: EvaluateSchemeRequest
+    problem: Problem
+    scheme: Scheme
+
+
+def solve_input(
+    problem_file: str,
+    start_file: str | None,
+    method: str,
+    numbers: Mapping[str, float | None],
+    output: Path | None,
+) -> SolveInput:
+    """`numbers` holds the numeric options, by their names in the contract."""
+    with _faults_by_source({"problem": problem_file, _START: start_file}) as findings:
+        request = SolveRequest(problem=read_problem(problem_file, "problem", findings))
+        fill(request.options, {**numbers, "method": _METHODS.get(method)}, "options", findings)
+        if method not in _METHODS:
+            choices = " or ".join(_METHODS)
+            findings.reject("options.method", f"must be {choices}, not {quoted(method)}")
+        if start_file is not None:
+            request.options.starting_scheme.CopyFrom(read_scheme(start_file, _START, findings))
+        if output and (complaint := unwritable(output, problem_file)):
+            findings.reject("--output", complaint)
+        return SolveInput(request, *read_solve_request(request, findings))
+
+
+def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:
+    with _faults_by_source({"problem": problem_file, "scheme": scheme_file}) as findings:
+        request = EvaluateSchemeRequest(
+            problem=read_problem(problem_file, "problem", findings),
+            scheme=read_scheme(scheme_file, "scheme", findings),
+        )
+        return EvaluateInput(request, *read_evaluate_request(request, findings))
+
+
+@contextmanager
+def _faults_by_source(files: Mapping[str, str | None]) -> Iterator[Findings]:
+    """`files` names the file behind each part of the request."""
+    if list(files.values()).count(STDIN) > 1:
+        raise CommandError(ExitCode.BAD_INPUT, "only one file can come from standard input")
+    names = {
+        path: "standard input" if file == STDIN else file for path, file in files.items() if file
+    }
+    try:
+        yield Findings()
+    except InvalidInputError as error:
+        shown = sample(error.faults, most_bytes=_MOST_FAULT_BYTES)
+        lines = [_located(fault, names | _FLAGS) for fault in shown]
+        if hidden := len(error.faults) - len(shown):
+            lines.append(f"... and {hidden:,} more")
+        raise CommandError(ExitCode.BAD_INPUT, *lines) from error
+
+
+def _located(fault: Fault, sources: Mapping[str, str]) -> str:
+    for path, source in sources.items():
+        if f"{fault.path}.".startswith(f"{path}."):
+            return f"{source}: {Fault(fault.path[len(path) + 1 :], fault.message)}"
+    return str(fault)

@@ -1,0 +1,1 @@
+"""Results and evaluations, laid out for a terminal."""

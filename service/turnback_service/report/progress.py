@@ -1,0 +1,53 @@
+"""A solve's progress: one live line in a terminal, and a few plain lines anywhere else."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from turnback.v1 import solve_pb2
+from turnback_service.messages.answers import OnProgress
+from turnback_service.report.text import money
+from turnback_service.report.verdicts import bound
+
+COMPILING = "Compiling the solver for this machine. This happens once, and takes a while."
+
+
+@contextmanager
+def progress_display(console: Console) -> Iterator[OnProgress]:
+    if not console.is_interactive:
+        yield _PlainLines(console).show
+        return
+    spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "Starting")
+    with Live(spinner, console=console, transient=True, redirect_stdout=False):
+        yield lambda progress: spinner.update(text=Text(_described(progress)))
+
+
+class _PlainLines:
+    """Prints each new phase and the first scheme, then at ever longer intervals."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._stage: tuple[int, bool] | None = None
+        self._next_seconds = math.inf
+
+    def show(self, progress: solve_pb2.Progress) -> None:
+        stage = (progress.phase, progress.HasField("best_cost"))
+        elapsed = progress.elapsed_seconds
+        if stage != self._stage or elapsed >= self._next_seconds:
+            self._stage, self._next_seconds = stage, elapsed + min(max(elapsed, 1), 60)
+            self._console.print(Text(_described(progress)), soft_wrap=True)
+
+
+def _described(progress: solve_pb2.Progress) -> str:
+    if progress.phase == solve_pb2.PHASE_QUEUED:
+        return "Waiting for a solver"
+    if progress.phase == solve_pb2.PHASE_COMPILING:
+        return COMPILING
+    found = progress.HasField("best_cost")
+    best = f"best cost {money(progress.best_cost)} an hour" if found else "no scheme yet"
+    return ", ".join(filter(None, [f"{progress.elapsed_seconds:.1f} s: {best}", bound(progress)]))

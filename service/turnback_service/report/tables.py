@@ -1,0 +1,73 @@
+"""The tables of routes and of costs."""
+
+from google.protobuf.message import Message
+from rich.table import Table
+from rich.text import Text
+
+from turnback.v1.evaluation_pb2 import Cost, Evaluation, RouteFigures
+from turnback.v1.problem_pb2 import Problem
+from turnback.v1.scheme_pb2 import Scheme
+from turnback_service.report.strip import route_colour
+from turnback_service.report.text import MISSING, money, printable, shortened
+
+_COST_ROWS = {
+    "operator_time": "Train-hours",
+    "operator_distance": "Train-km",
+    "passenger_waiting": "Waiting",
+    "passenger_riding": "Riding",
+    "passenger_transfers": "Transfers",
+    "total": "Total",
+}
+
+
+def cost_table(cost: Cost, all_stop: Cost | None) -> Table:
+    columns = {"Scheme": cost} | ({"All-stop": all_stop} if all_stop else {})
+    table = _table(left=["Cost an hour"], right=list(columns), gap=2)
+    for field, label in _COST_ROWS.items():
+        amounts = [_figure(column, field) for column in columns.values()]
+        cells = [MISSING if amount is None else money(amount) for amount in amounts]
+        table.add_row(label, *cells, style="bold" if field == "total" else None)
+    return table
+
+
+def route_table(problem: Problem, scheme: Scheme, evaluation: Evaluation, encoding: str) -> Table:
+    several_types = len(problem.train_types) > 1
+    table = _table(
+        left=["Route", *(["Train"] if several_types else [])],
+        right=["Trains/h", "km", "Cycle min", "Fleet", "Boardings/h", "Peak load"],
+        gap=1 if several_types else 2,
+    )
+    for index, (route, figures) in enumerate(zip(scheme.routes, evaluation.routes, strict=True)):
+        train = Text(shortened(printable(route.train_type, encoding), 10))
+        boardings = _figure(figures, "boardings_per_hour")
+        peak = _figure(figures, "peak_utilisation")
+        table.add_row(
+            Text.assemble((str(index + 1), route_colour(index)), f" {_kind(figures)}"),
+            *([train] if several_types else []),
+            f"{route.frequency:g}",
+            f"{figures.length_km:,.1f}",
+            f"{figures.cycle_seconds / 60:,.0f}",
+            f"{figures.trains_needed:,}",
+            MISSING if boardings is None else f"{boardings:,.0f}",
+            MISSING if peak is None else f"{peak:.0%}",
+        )
+    return table
+
+
+def _kind(route: RouteFigures) -> str:
+    if route.express:
+        return "short express" if route.short_turn else "express"
+    return "short-turn" if route.short_turn else "local"
+
+
+def _figure(message: Message, field: str) -> float | None:
+    return getattr(message, field) if message.HasField(field) else None
+
+
+def _table(*, left: list[str], right: list[str], gap: int) -> Table:
+    table = Table(box=None, padding=(0, 0, 0, gap), pad_edge=False, header_style="bold")
+    for heading in left:
+        table.add_column(heading, overflow="fold")
+    for heading in right:
+        table.add_column(heading, justify="right", overflow="fold")
+    return table

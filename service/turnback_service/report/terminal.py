@@ -1,0 +1,91 @@
+"""Whole reports. Users' text enters only as `Text`, which Rich never reads as markup."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from turnback.v1.evaluation_pb2 import Baseline, Evaluation
+from turnback.v1.problem_pb2 import Problem
+from turnback.v1.scheme_pb2 import Scheme
+from turnback.v1.service_pb2 import EvaluateSchemeResponse
+from turnback.v1.solve_pb2 import Result
+from turnback_service.report import verdicts
+from turnback_service.report.strip import strip_diagram
+from turnback_service.report.tables import cost_table, route_table
+from turnback_service.report.text import counted, printable, shortened
+
+_MOST_VIOLATIONS = 20
+# Beside a taller diagram, the costs would scroll out of sight.
+_MOST_ROWS_BESIDE_COSTS = 32
+_GUTTER = 5
+
+
+def result_report(problem: Problem, result: Result, console: Console) -> str:
+    parts: list[RenderableType] = [_heading(problem, verdicts.outcome(result), console)]
+    if result.HasField("scheme"):
+        baseline = result.baseline if result.HasField("baseline") else None
+        parts += _priced_scheme(problem, result.scheme, result.evaluation, baseline, console)
+    if bound := verdicts.bound(result):
+        parts.append(Text(f"{bound.capitalize()}."))
+    parts += _notices([*result.notices, *result.evaluation.notices], console)
+    return _rendered(parts, console)
+
+
+def evaluation_report(
+    problem: Problem, scheme: Scheme, response: EvaluateSchemeResponse, console: Console
+) -> str:
+    evaluation = response.evaluation
+    count = len(evaluation.violations)
+    verdict = f"has {counted(count, 'violation')}" if count else "keeps every rule"
+    baseline = response.baseline if response.HasField("baseline") else None
+    parts = [
+        _heading(problem, f"the scheme {verdict}", console),
+        *_priced_scheme(problem, scheme, evaluation, baseline, console),
+        *_violations(evaluation, console),
+        *_notices(evaluation.notices, console),
+    ]
+    return _rendered(parts, console)
+
+
+def _heading(problem: Problem, verdict: str, console: Console) -> Text:
+    name = shortened(printable(problem.name, console.encoding), 40)
+    return Text(f"{name}: {verdict}" if name else verdict.capitalize(), "bold")
+
+
+def _priced_scheme(
+    problem: Problem,
+    scheme: Scheme,
+    evaluation: Evaluation,
+    baseline: Baseline | None,
+    console: Console,
+) -> list[RenderableType]:
+    strip = strip_diagram(problem.line, scheme, width=console.width, encoding=console.encoding)
+    routes = route_table(problem, scheme, evaluation, console.encoding)
+    costs = cost_table(evaluation.cost, baseline.cost if baseline else None)
+    saving = map(Text, verdicts.saving(evaluation.cost, baseline))
+    width = max(row.cell_len for row in strip) + _GUTTER + console.measure(costs).maximum
+    if len(strip) <= _MOST_ROWS_BESIDE_COSTS and width <= console.width:
+        side_by_side = Table.grid(padding=(0, _GUTTER, 0, 0))
+        side_by_side.add_row(Group(*strip), costs)
+        return ["", side_by_side, "", routes, "", *saving]
+    return ["", *strip, "", routes, "", costs, "", *saving]
+
+
+def _violations(evaluation: Evaluation, console: Console) -> Iterator[Text]:
+    for violation in evaluation.violations[:_MOST_VIOLATIONS]:
+        yield Text.assemble(("Violation: ", "red"), printable(violation.message, console.encoding))
+    if hidden := evaluation.violations[_MOST_VIOLATIONS:]:
+        yield Text(f"... and {len(hidden):,} more, which --json lists.")
+
+
+def _notices(notices: Iterable[str], console: Console) -> Iterator[Text]:
+    for notice in dict.fromkeys(notices):
+        yield Text.assemble(("Note: ", "yellow"), printable(notice, console.encoding))
+
+
+def _rendered(parts: Iterable[RenderableType], console: Console) -> str:
+    with console.capture() as capture:
+        console.print(Group(*parts), highlight=False)
+    return "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())

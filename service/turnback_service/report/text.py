@@ -1,0 +1,36 @@
+"""Text and numbers made fit for a terminal."""
+
+import re
+
+from rich.cells import cell_len, set_cell_size
+
+# Control characters, line separators and bidirectional overrides: a terminal would obey them.
+_COMMANDS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+MISSING = "-"
+
+
+def printable(text: str, encoding: str) -> str:
+    """The text with escapes for whatever the terminal would obey, or cannot show."""
+    inert = _COMMANDS.sub(lambda match: ascii(match[0])[1:-1], text)
+    return inert.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def can_show(text: str, encoding: str) -> bool:
+    return text.encode(encoding, "replace").decode(encoding) == text
+
+
+def shortened(text: str, cells: int) -> str:
+    """Cuts the middle, since neighbouring stations often differ only at the end of their names."""
+    if cell_len(text) <= cells:
+        return text
+    tail = set_cell_size(text[::-1], (cells - 2) // 3).rstrip()[::-1]
+    return f"{set_cell_size(text, cells - 2 - cell_len(tail)).rstrip()}..{tail}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def money(amount: float) -> str:
+    return f"{amount:.2f}" if 0 < abs(amount) < 1000 else f"{amount:,.0f}"
