@@ -29,6 +29,11 @@ class Station:
     priority: bool = False
     turnback: Turnback | None = None
 
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return self.name or self.id
+
 
 @dataclass(frozen=True, kw_only=True)
 class Section:
@@ -44,6 +49,9 @@ class Line:
 
     stations: tuple[Station, ...]
     sections: tuple[Section, ...]
+
+    def section_label(self, index: int) -> str:
+        return f"{self.stations[index].label} - {self.stations[index + 1].label}"
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -1,0 +1,68 @@
+"""A scheme as kernels hold it: an array of route slots, in which frequency 0 marks a free one."""
+
+import numpy as np
+
+from turnback_solver.compiled.arrays import Records
+from turnback_solver.limits import MAX_STATIONS
+from turnback_solver.problem import Problem
+from turnback_solver.scheme import Route, Scheme
+
+Plan = Records
+PlannedRoute = Records
+
+# `stops` is 1 at `first` and `last`, and nowhere outside them.
+ROUTE = np.dtype(
+    [
+        ("first", "i8"),
+        ("last", "i8"),
+        ("train", "i8"),
+        ("frequency", "i8"),
+        ("stops", "u1", MAX_STATIONS),
+    ],
+    align=True,
+)
+
+
+def empty_plan(slots: int) -> Plan:
+    return np.zeros(slots, ROUTE)
+
+
+def to_plan(problem: Problem, scheme: Scheme) -> Plan:
+    position = {station.id: index for index, station in enumerate(problem.line.stations)}
+    train_ids = [train.id for train in problem.train_types]
+    plan = empty_plan(len(scheme.routes))
+    for slot, route in zip(plan, scheme.routes, strict=True):
+        stops = [position[stop] for stop in route.stops]
+        slot["first"], slot["last"] = stops[0], stops[-1]
+        slot["train"] = train_ids.index(route.train_type) if route.train_type else 0
+        slot["frequency"] = route.frequency
+        slot["stops"][stops] = 1
+    return plan
+
+
+def to_scheme(problem: Problem, plan: Plan) -> Scheme:
+    ids = [station.id for station in problem.line.stations]
+    return Scheme(
+        routes=tuple(
+            Route(
+                stops=tuple(ids[index] for index in np.flatnonzero(route["stops"])),
+                frequency=int(route["frequency"]),
+                train_type=problem.train_types[route["train"]].id,
+            )
+            for route in plan
+            if route["frequency"]
+        )
+    )
+
+
+def tidied(plan: Plan) -> Plan:
+    """The same service in one standard form: no free slots, equal routes merged, longest first."""
+    merged: dict[tuple[int, int, int, int, bytes], PlannedRoute] = {}
+    for route in plan[plan["frequency"] > 0]:
+        first, last, train, frequency, stops = route.item()
+        key = (first - last, first, -int(stops.sum()), train, stops.tobytes())
+        if key in merged:
+            merged[key]["frequency"] += frequency
+        else:
+            merged[key] = route
+    return np.array([merged[key] for key in sorted(merged)], ROUTE)

@@ -1,0 +1,1 @@
+"""The search for a cheap scheme. It proves nothing, but is fast."""

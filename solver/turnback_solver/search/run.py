@@ -1,0 +1,92 @@
+"""Steers the search: hands out visits, files what they find, and decides when to stop."""
+
+import dataclasses
+import random
+
+from turnback_solver.crew import Crew
+from turnback_solver.plan import Plan, empty_plan, tidied
+from turnback_solver.result import StopReason
+from turnback_solver.search.archive import Archive
+from turnback_solver.search.visit import Candidate, Visit
+from turnback_solver.tracker import Tracker
+
+_FRESH_START_SHARE = 0.04
+# Visits lengthen as a layout earns more of them, up to this many times the first.
+_LONGEST_VISIT = 16
+_FIRST_VISIT_STEPS_PER_STOP = 4
+# The search has converged once this much work, and twice all the work before, brought nothing.
+_PATIENCE_PER_STOP_SQUARED = 150
+# An overloaded plan gets the LP if it would win with this share of its estimated crowding cost.
+_CROWDING_OPTIMISM = 0.25
+_CROWDING_WEIGHTS = (0.02, 1e4)
+
+
+class Search:
+    """Can be run again after it has stopped, and goes on from where it was."""
+
+    def __init__(self, tracker: Tracker, starts: list[Plan]) -> None:
+        self._tracker, self._corridor = tracker, tracker.corridor
+        self._slots = int(self._corridor.terms[0]["max_routes"])
+        self._stop_choices = len(self._corridor.stations) * self._slots
+        self._starts = [self._fitted(plan) for plan in starts]
+        self._archive = Archive(self._corridor)
+        self._draw = random.Random(tracker.options.seed)
+        self._exact_costs: dict[bytes, float] = {}
+        self._work = self._work_at_improvement = 0
+
+    def run(self) -> StopReason:
+        tracker = self._tracker
+        with Crew(tracker) as crew:
+            while True:
+                while crew.has_room and not (tracker.out_of_work or self._converged):
+                    visit = self._next_visit()
+                    self._work += visit.work
+                    tracker.work += visit.work
+                    crew.submit(visit.run, self._corridor, crew.halt)
+                if not crew.busy:
+                    break
+                for candidate in crew.next_result():
+                    self._archive.add(self._priced(candidate))
+        return tracker.interruption() or (
+            StopReason.CONVERGED if self._converged else StopReason.WORK_LIMIT
+        )
+
+    @property
+    def _converged(self) -> bool:
+        patience = _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
+        return self._work > 3 * self._work_at_improvement + patience
+
+    def _fitted(self, plan: Plan) -> Plan:
+        """The plan in as many slots as there may be routes; its most frequent routes if more."""
+        routes = tidied(plan)
+        kept = routes[(-routes["frequency"]).argsort(kind="stable")][: self._slots]
+        fitted = empty_plan(self._slots)
+        fitted[: len(kept)] = kept
+        return fitted
+
+    def _next_visit(self) -> Visit:
+        steps, seed = _FIRST_VISIT_STEPS_PER_STOP * self._stop_choices, self._draw.getrandbits(64)
+        if self._starts:
+            return Visit(self._starts.pop(), steps, 1.0, seed)
+        if not self._archive or self._draw.random() < _FRESH_START_SHARE:
+            return Visit(empty_plan(self._slots), steps // 4, 1.0, seed)
+        niche = self._archive.next_niche()
+        steps *= min(_LONGEST_VISIT, niche.visits)
+        return Visit(niche.best.plan, steps, niche.best.crowding_weight, seed)
+
+    def _priced(self, candidate: Candidate) -> Candidate:
+        """Offers a candidate that might win, and corrects its crowding weight by its true cost."""
+        tracker, key = self._tracker, candidate.plan.tobytes()
+        crowding = candidate.score - candidate.uncrowded_cost
+        if key not in self._exact_costs:
+            if not tracker.beats_best(candidate.uncrowded_cost + _CROWDING_OPTIMISM * crowding):
+                return candidate
+            best_before = tracker.best_cost
+            self._exact_costs[key] = tracker.offer(candidate.plan)
+            if tracker.best_cost < best_before:
+                self._work_at_improvement = self._work
+        if not candidate.crowding_estimate:
+            return candidate
+        weight = (self._exact_costs[key] - candidate.uncrowded_cost) / candidate.crowding_estimate
+        least, most = _CROWDING_WEIGHTS
+        return dataclasses.replace(candidate, crowding_weight=min(most, max(least, weight)))
