@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from tests.service.harness import (
     started,
     tiny,
     turnback,
+    wait_for,
 )
 
 
@@ -30,7 +32,7 @@ def test_a_saved_result_evaluates_to_the_same_cost(where, tmp_path):
     result = json.loads(solved.stdout)
     assert result == json.loads(saved.read_text())
     assert result["evaluation"]["violations"] == []
-    assert result["evaluation"]["routes"][0]["express"] in (True, False)
+    assert result["evaluation"]["routes"][0].keys() >= {"express", "short_turn"}
 
     evaluated = turnback("evaluate", TINY, saved, "--json", *where)
     assert json.loads(evaluated.stdout) == result["evaluation"]
@@ -70,6 +72,17 @@ def test_ctrl_c_prints_the_best_scheme_so_far(where, tmp_path):
     assert result["scheme"]["routes"]
 
 
+def test_another_ctrl_c_does_not_wait_for_a_frozen_server(own_server, tmp_path):
+    problem = tmp_path / "long.json"
+    problem.write_text(json.dumps(long_line()))
+    with started("solve", problem, "--threads", 1, "--server", own_server.address) as process:
+        next(line for line in process.stderr if "best cost" in line)
+        own_server.process.send_signal(signal.SIGSTOP)
+        wait_for(lambda: process.send_signal(signal.SIGINT) or process.poll() is not None)
+        assert process.stdout.read() == ""
+    assert process.returncode == 130
+
+
 def test_ctrl_c_while_compiling_leaves(tmp_path):
     with started("solve", TINY, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) as process:
         assert "Compiling" in process.stderr.readline()
@@ -98,6 +111,14 @@ def test_a_closed_pipe_is_silent(server):
         process.stdout.close()
         assert process.stderr.read() == ""
         assert process.wait(PATIENCE_SECONDS) == 141
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_disk_is_a_plain_message(server):
+    arguments = ("evaluate", TINY, TINY_SCHEME, "--server", server.address)
+    with Path("/dev/full").open("w") as full, started(*arguments, stdout=full) as process:
+        assert process.stderr.read() == "turnback: [Errno 28] No space left on device\n"
+        assert process.wait(PATIENCE_SECONDS) == 1
 
 
 def test_version():

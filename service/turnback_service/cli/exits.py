@@ -36,8 +36,11 @@ def plain_failures() -> Iterator[None]:
         for line in error.lines:
             print(printable(line, sys.stderr.encoding), file=sys.stderr)
         sys.exit(error.code)
-    # An ordinary exit would wait for the solver's threads, or flush into the closed pipe again.
+    # An ordinary exit would wait for the solver's threads, or flush a failed stream again.
     except KeyboardInterrupt:
         os._exit(ExitCode.INTERRUPTED)
     except BrokenPipeError:
         os._exit(ExitCode.PIPE_CLOSED)
+    except OSError as error:
+        print(f"turnback: {error}", file=sys.stderr, flush=True)
+        os._exit(ExitCode.FAILED)

@@ -11,13 +11,7 @@ from turnback_service.files.write import json_text
 
 
 def print_text(text: str) -> None:
-    try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise CommandError(ExitCode.FAILED, f"cannot print: {error.strerror}") from error
+    print(text, end="", flush=True)
 
 
 def print_json(message: Message) -> None:

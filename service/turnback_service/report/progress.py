@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import IO
 
 from rich.console import Console
 from rich.live import Live
@@ -20,7 +21,7 @@ COMPILING = "Compiling the solver for this machine. This happens once, and takes
 @contextmanager
 def progress_display(console: Console) -> Iterator[OnProgress]:
     if not console.is_interactive:
-        yield _PlainLines(console).show
+        yield _PlainLines(console.file).show
         return
     spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "Starting")
     with Live(spinner, console=console, transient=True, redirect_stdout=False):
@@ -30,8 +31,8 @@ def progress_display(console: Console) -> Iterator[OnProgress]:
 class _PlainLines:
     """Prints each new phase and the first scheme, then at ever longer intervals."""
 
-    def __init__(self, console: Console) -> None:
-        self._console = console
+    def __init__(self, file: IO[str]) -> None:
+        self._file = file
         self._stage: tuple[int, bool] | None = None
         self._next_seconds = math.inf
 
@@ -40,7 +41,7 @@ class _PlainLines:
         elapsed = progress.elapsed_seconds
         if stage != self._stage or elapsed >= self._next_seconds:
             self._stage, self._next_seconds = stage, elapsed + min(max(elapsed, 1), 60)
-            self._console.print(Text(_described(progress)), soft_wrap=True)
+            print(_described(progress), file=self._file, flush=True)
 
 
 def _described(progress: solve_pb2.Progress) -> str:
