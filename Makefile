@@ -6,14 +6,15 @@ STUBS_OUT ?= proto
 .PHONY: install demo test lint bench stubs check-stubs
 
 install: $(INSTALLED)
+	@:
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@test -x $(BIN)/pip || { \
 		$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
 			|| { echo "Turnback needs Python 3.11 or later: make PYTHON=python3.11" >&2; exit 1; }; \
 		$(PYTHON) -m venv .venv; }
-	@echo "Installing into .venv ..." >&2
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
+	@echo "Installing into .venv, which takes about a minute." >&2
+	@$(BIN)/python -m pip install --quiet --quiet --disable-pip-version-check \
 		--constraint constraints.txt --editable '.[dev]'
 	@touch $@
 
