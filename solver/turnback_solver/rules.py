@@ -66,7 +66,7 @@ def _routes(problem: Problem, plan: Plan, supply: Supply) -> Iterator[Violation]
         if crossed := _outside(frequency, rules.min_route_frequency, rules.max_route_frequency):
             yield Violation(
                 rule=Rule.ROUTE_FREQUENCY,
-                message=f"{subject} runs {frequency} trains an hour; {crossed[1]}.",
+                message=f"{subject} runs {trains_an_hour(frequency)}; {crossed[1]}.",
                 value=frequency,
                 limit=crossed[0],
                 route_index=index,
@@ -114,8 +114,8 @@ def _turnbacks(problem: Problem, corridor: Corridor, plan: Plan) -> Iterator[Vio
             station = problem.line.stations[index]
             yield Violation(
                 rule=Rule.TURNBACK_CAPACITY,
-                message=f"Routes that {verb} at {station.label} turn {turning[index]:g} trains "
-                f"an hour there; it can turn {capacity[index]:g}.",
+                message=f"Routes that {verb} at {station.label} turn "
+                f"{trains_an_hour(turning[index])} there; the most it can is {capacity[index]:g}.",
                 value=float(turning[index]),
                 limit=float(capacity[index]),
                 station_id=station.id,
@@ -134,7 +134,8 @@ def _sections(problem: Problem, corridor: Corridor, supply: Supply) -> Iterator[
         if crossed := _outside(frequency, least, most):
             yield Violation(
                 rule=Rule.SECTION_FREQUENCY,
-                message=f"{line.section_label(index)} has {frequency} trains an hour; {crossed[1]}.",
+                message=f"{line.section_label(index)} has {trains_an_hour(frequency)}; "
+                f"{crossed[1]}.",
                 value=frequency,
                 limit=crossed[0],
                 section_index=index,
@@ -148,6 +149,10 @@ def _sections(problem: Problem, corridor: Corridor, supply: Supply) -> Iterator[
                 limit=demand,
                 section_index=index,
             )
+
+
+def trains_an_hour(frequency: float) -> str:
+    return f"{frequency:g} train{'s' * int(frequency != 1)} an hour"
 
 
 def _outside(value: float, least: float, most: float | None) -> tuple[float, str] | None:

@@ -22,8 +22,6 @@ class Assignment:
     waiting_cost: float
     riding_cost: float
     transfer_cost: float
-    # What full trains add to the cost.
-    crowding_cost: float
 
     @property
     def cost(self) -> float:
@@ -53,17 +51,19 @@ def assign(
         if (usage := share_out(router, usages, give_up)) is None:
             return None
     parts = [hop_count, 2 * hop_count]
-    riding, boarding, waiting = (
+    riding, boarding, headways = np.split(usage, parts)
+    riding_cost, boarding_cost, waiting_cost = (
         float(part.sum()) for part in np.split(usage * router.unit_costs, parts)
     )
-    transfers = boarding - router.refund
+    transfer_cost = boarding_cost - router.refund
     return Assignment(
-        hops,
-        *np.split(usage, parts),
-        waiting_cost=waiting,
-        riding_cost=riding,
-        transfer_cost=transfers if transfers > 1e-12 * boarding else 0.0,
-        crowding_cost=max(0.0, float(usage @ router.unit_costs) - free_cost),
+        hops=hops,
+        riding=riding,
+        boarding=boarding,
+        headways=headways,
+        waiting_cost=waiting_cost,
+        riding_cost=riding_cost,
+        transfer_cost=transfer_cost if transfer_cost > 1e-12 * boarding_cost else 0.0,
     )
 
 

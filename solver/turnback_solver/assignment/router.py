@@ -58,8 +58,15 @@ class Router:
                 np.full(count, terms["wait_cost"]),
             ]
         )
+        self.trips = float(corridor.demand.sum())
         # A trip's first boarding is no transfer.
-        self.refund = float(terms["transfer_cost"] * corridor.demand.sum())
+        self.refund = float(terms["transfer_cost"]) * self.trips
+
+    def costs(self, usages: Floats, tolls: Floats) -> Floats:
+        # Not `@`, whose BLAS threads would compete with the solve's own.
+        return np.asarray(
+            (usages * self.unit_costs).sum(axis=1) + (usages[:, : len(tolls)] * tolls).sum(axis=1)
+        )
 
     def route(self, tolls: Floats) -> Floats | None:
         """[destination]: its passengers' usage, or `None` if some trip has no way."""

@@ -16,6 +16,8 @@ from turnback_solver.search.mutations import mutate
 from turnback_solver.search.scoring import Scratch, crowding_estimate, uncrowded_cost
 
 QUICK_REPAIRS = 60
+_STUBBORN_SHARE = 0.75
+_SAMPLED_SHARE = 0.2
 
 
 class Schedule(NamedTuple):
@@ -47,7 +49,7 @@ def anneal(
     """Improves `best`, which keeps the rules. Gives its uncrowded cost and crowding estimate."""
     _copy(best, current)
     best_cost = best_crowding = best_score = score = math.inf
-    temperature = schedule.first_temperature
+    penalty, temperature = 0.0, schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (1 / max(1, schedule.steps))
     for step in range(schedule.steps + 1):
         _copy(current, trial)
@@ -55,17 +57,21 @@ def anneal(
             if halt[0]:
                 break
             temperature *= cooling
-            if not _move(corridor, trial, schedule.frequency_share) or rule_excess(corridor, trial):
+            if not _move_within_rules(corridor, trial, schedule.frequency_share):
                 continue
         # Drawing the threshold first spares most plans the dearer look at their loads.
         threshold = score - temperature * math.log(1 - uniform())
         cost = uncrowded_cost(corridor, trial, scratch)
         if cost > threshold:
             continue
+        # Few moves relieve much crowding, so those that would have to are only sampled.
+        if cost + _STUBBORN_SHARE * penalty > threshold and uniform() > _SAMPLED_SHARE:
+            continue
         crowding = crowding_estimate(corridor, trial, scratch)
         if cost + schedule.crowding_weight * crowding > threshold:
             continue
-        score = cost + schedule.crowding_weight * crowding
+        penalty = schedule.crowding_weight * crowding
+        score = cost + penalty
         _copy(trial, current)
         if score < best_score:
             best_cost, best_crowding, best_score = cost, crowding, score
@@ -75,11 +81,21 @@ def anneal(
 
 @kernel
 def breed(
-    corridor: Corridor, plan: Plan, mutations: int, repairs: int, trial: Plan, halt: Flags
+    corridor: Corridor,
+    plan: Plan,
+    mutations: int,
+    shakes: int,
+    repairs: int,
+    trial: Plan,
+    halt: Flags,
 ) -> bool:
-    """Mutates `plan`, then walks it toward the rules, and tells whether it now keeps them."""
+    """Mutates `plan` and shakes its frequencies, then tries to make it keep the rules again."""
     for _ in range(mutations):
         mutate(corridor, plan)
+    for _ in range(shakes):
+        _copy(plan, trial)
+        if change_frequencies(corridor, trial):
+            _copy(trial, plan)
     excess = rule_excess(corridor, plan)
     for step in range(repairs):
         if excess == 0 or halt[0]:
@@ -89,13 +105,24 @@ def breed(
         stuck = step >= QUICK_REPAIRS
         if stuck and uniform() < 0.3:
             mutate(corridor, trial)
-        elif not _move(corridor, trial, 0.7):
+        elif not _move(corridor, trial, 0.1 if shakes and not stuck else 0.7):
             continue
         trial_excess = rule_excess(corridor, trial)
         if trial_excess < excess - stuck * 0.15 * math.log(1 - uniform()):
             excess = trial_excess
             _copy(trial, plan)
     return excess == 0
+
+
+@inlined
+def _move_within_rules(corridor: Corridor, plan: Plan, frequency_share: float) -> bool:
+    """At a limit such as the fleet's, a move is often possible only with one that offsets it."""
+    for _ in range(2):
+        if not _move(corridor, plan, frequency_share):
+            return False
+        if rule_excess(corridor, plan) == 0:
+            return True
+    return False
 
 
 @inlined

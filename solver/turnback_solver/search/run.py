@@ -15,9 +15,11 @@ _FRESH_START_SHARE = 0.04
 _LONGEST_VISIT = 16
 _FIRST_VISIT_STEPS_PER_STOP = 4
 # The search has converged once this much work, and twice all the work before, brought nothing.
+_LEAST_PATIENCE = 20_000
 _PATIENCE_PER_STOP_SQUARED = 150
-# An overloaded plan gets the LP if it would win with this share of its estimated crowding cost.
-_CROWDING_OPTIMISM = 0.25
+# The LP takes as long as thousands of steps, so long shots get it only within a ration.
+_FREE_LPS = 30
+_WORK_PER_LP = 10_000
 _CROWDING_WEIGHTS = (0.02, 1e4)
 
 
@@ -31,8 +33,8 @@ class Search:
         self._starts = [self._fitted(plan) for plan in starts]
         self._archive = Archive(self._corridor)
         self._draw = random.Random(tracker.options.seed)
-        self._exact_costs: dict[bytes, float] = {}
-        self._work = self._work_at_improvement = 0
+        self._known_costs: dict[bytes, float] = {}
+        self._work = self._work_at_improvement = self._lps = 0
 
     def run(self) -> StopReason:
         tracker = self._tracker
@@ -53,7 +55,7 @@ class Search:
 
     @property
     def _converged(self) -> bool:
-        patience = _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
+        patience = _LEAST_PATIENCE + _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
         return self._work > 3 * self._work_at_improvement + patience
 
     def _fitted(self, plan: Plan) -> Plan:
@@ -78,15 +80,21 @@ class Search:
         """Offers a candidate that might win, and corrects its crowding weight by its true cost."""
         tracker, key = self._tracker, candidate.plan.tobytes()
         crowding = candidate.score - candidate.uncrowded_cost
-        if key not in self._exact_costs:
-            if not tracker.beats_best(candidate.uncrowded_cost + _CROWDING_OPTIMISM * crowding):
+        if key not in self._known_costs:
+            within_ration = self._lps < _FREE_LPS + self._work // _WORK_PER_LP
+            doubt = self._draw.random() if within_ration else 0
+            if not tracker.beats_best(candidate.score - doubt * crowding):
                 return candidate
+            self._lps += crowding > 0
             best_before = tracker.best_cost
-            self._exact_costs[key] = tracker.offer(candidate.plan)
+            self._known_costs[key] = tracker.offer(candidate.plan)
             if tracker.best_cost < best_before:
                 self._work_at_improvement = self._work
         if not candidate.crowding_estimate:
             return candidate
-        weight = (self._exact_costs[key] - candidate.uncrowded_cost) / candidate.crowding_estimate
+        weight = (self._known_costs[key] - candidate.uncrowded_cost) / candidate.crowding_estimate
+        if self._known_costs[key] > tracker.best_cost:
+            # A loser's pricing is cut short, so its cost may be higher still.
+            weight = max(weight, candidate.crowding_weight)
         least, most = _CROWDING_WEIGHTS
         return dataclasses.replace(candidate, crowding_weight=min(most, max(least, weight)))

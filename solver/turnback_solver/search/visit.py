@@ -54,7 +54,7 @@ class Visit:
         draw = random.Random(self.seed)
         seed_thread(draw.getrandbits(32))
         # The estimate is rough, so visits err to both sides of it.
-        weight = self.crowding_weight * draw.lognormvariate(0, 0.5)
+        weight = self.crowding_weight * draw.lognormvariate(-0.2, 0.8)
 
         def annealed(plan: Plan, steps: int, hot: float, cold: float, share: float) -> Candidate:
             schedule = Schedule(steps, hot, cold, share, weight)
@@ -63,7 +63,9 @@ class Visit:
 
         plan = self.plan.copy()
         mutations = 0 if plan["frequency"].any() else 1 + draw.randrange(2 * slots)
-        if not breed(corridor, plan, mutations, _FULL_REPAIRS, trial, halt):
+        # Under tight rules the annealing cannot change frequencies by itself.
+        shakes = draw.choice((0, 0, 0, 0, 1, 2, 3))
+        if not breed(corridor, plan, mutations, shakes, _FULL_REPAIRS, trial, halt):
             return []
         # A stop is worth some hundredths of its station's share of the cost.
         per_station = min(annealed(plan, 0, 1.0, 1.0, 0.0).uncrowded_cost, 1e30) / count + 1e-30
@@ -72,6 +74,6 @@ class Visit:
         for _ in range(self.children):
             child = plan.copy()
             mutations = draw.choice((1, 1, 1, 2, 2, 3))
-            if not halt[0] and breed(corridor, child, mutations, QUICK_REPAIRS, trial, halt):
+            if not halt[0] and breed(corridor, child, mutations, 0, QUICK_REPAIRS, trial, halt):
                 found.append(annealed(child, _CHILD_TUNING_STEPS, cold, cold, 1.0))
         return found

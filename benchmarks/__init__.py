@@ -1,0 +1,1 @@
+"""Measures Turnback against its targets. `make bench` runs every suite."""

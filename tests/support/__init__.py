@@ -1,0 +1,1 @@
+"""Builders and independent references, for the tests and the benchmarks."""

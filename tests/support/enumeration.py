@@ -1,0 +1,57 @@
+"""The optimum of a tiny problem, by trying every scheme."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from turnback_solver import evaluate
+from turnback_solver.corridor import build_corridor
+from turnback_solver.plan import ROUTE, empty_plan, to_scheme
+from turnback_solver.search.excess import rule_excess
+from turnback_solver.search.scoring import empty_scratch, uncrowded_cost
+
+
+def every_route(corridor):
+    """Each (stops, train type) whose ends can turn a train, at each frequency."""
+    stations, terms = corridor.stations, corridor.terms[0]
+    frequencies = range(terms["min_route_frequency"], terms["max_route_frequency"] + 1)
+    for size in range(2, len(stations) + 1):
+        for stops in combinations(range(len(stations)), size):
+            if stations["start_capacity"][stops[0]] and stations["end_capacity"][stops[-1]]:
+                for train in range(len(corridor.trains)):
+                    variants = empty_plan(len(frequencies))
+                    variants["first"], variants["last"] = stops[0], stops[-1]
+                    variants["train"], variants["frequency"] = train, frequencies
+                    variants["stops"][:, stops] = 1
+                    yield variants
+
+
+def every_plan(corridor):
+    patterns = list(every_route(corridor))
+    if not patterns or not len(patterns[0]):
+        return
+    routes = np.array(patterns, ROUTE)
+    for count in range(1, corridor.terms[0]["max_routes"] + 1):
+        frequencies = np.indices([routes.shape[1]] * count).reshape(count, -1).T
+        for chosen in combinations(range(len(routes)), count):
+            yield from routes[chosen, frequencies]
+
+
+def enumerated_optimum(problem):
+    """The least total cost, or infinity. The two kernels that sift plans have their own tests."""
+    corridor = build_corridor(problem)
+    scratch = empty_scratch(len(corridor.stations), problem.rules.max_routes)
+    bounded = [
+        (uncrowded_cost(corridor, plan, scratch), plan)
+        for plan in every_plan(corridor)
+        if rule_excess(corridor, plan) == 0
+    ]
+    best = math.inf
+    for bound, plan in sorted(bounded, key=lambda pair: pair[0]):
+        if bound >= min(best, 1e100):
+            break
+        evaluation = evaluate(problem, to_scheme(problem, plan))
+        if not evaluation.violations:
+            best = min(best, evaluation.cost.total)
+    return best

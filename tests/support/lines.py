@@ -1,0 +1,153 @@
+"""Small problems and schemes, written in a line or drawn at random."""
+
+import random
+import string
+
+from turnback_solver import (
+    Demand,
+    Flow,
+    Line,
+    PassengerCosts,
+    Problem,
+    Route,
+    Rules,
+    Scheme,
+    Section,
+    Station,
+    TrainType,
+    Turnback,
+)
+
+TRAIN = TrainType(id="train", capacity=1000, cost_per_hour=60, cost_per_km=1)
+# A minute of anything costs 1.
+MINUTES = PassengerCosts(wait_per_hour=60, ride_per_hour=60, per_transfer=0)
+
+
+def line_problem(ids="ABC", trips=None, stations=None, trains=(TRAIN,), costs=MINUTES, **rules):
+    """Stations 1 km and a minute apart. `trips` is like {"AC": 10}; `stations` overrides fields."""
+    return Problem(
+        line=Line(
+            stations=tuple(Station(id=id_, **(stations or {}).get(id_, {})) for id_ in ids),
+            sections=tuple(Section(length_km=1, run_seconds=60) for _ in ids[1:]),
+        ),
+        demand=Demand(
+            flows=tuple(
+                Flow(origin=pair[0], destination=pair[1], trips_per_hour=count)
+                for pair, count in (trips or {}).items()
+            )
+        ),
+        train_types=tuple(trains),
+        passenger_costs=costs,
+        rules=Rules(**rules),
+    )
+
+
+def scheme_of(*routes):
+    """From ("ABC", 6), or ("ABC", 6, "train type")."""
+    return Scheme(
+        routes=tuple(
+            Route(stops=tuple(stops), frequency=frequency, train_type="".join(train))
+            for stops, frequency, *train in routes
+        )
+    )
+
+
+def random_problem(seed, station_count, max_routes=2, top_frequency=5):
+    """Awkward on purpose: slow stops, free transfers, full trains, small fleets, two types."""
+    draw = random.Random(seed)
+    ids = [f"{string.ascii_uppercase[i % 26]}{i // 26 or ''}" for i in range(station_count)]
+    weights = [draw.choice((0.05, 0.3, 1, 3)) for _ in ids]
+    trips = {
+        (o, d): round(draw.uniform(0, 60) * weights[o] * weights[d], 1)
+        for o in range(station_count)
+        for d in range(station_count)
+        if o != d and draw.random() < 0.8
+    }
+    peak = max(
+        sum(count for (o, d), count in trips.items() if (o < cut) == outbound != (d < cut))
+        for cut in range(1, station_count)
+        for outbound in (True, False)
+    )
+    most_frequency = top_frequency + draw.randint(0, top_frequency)
+    capacity = 1 + peak / most_frequency * draw.choice((1.15, 1.4, 2, 10))
+    least_frequency = draw.choice((1, 1, 2))
+    return Problem(
+        name=f"random-{seed}",
+        line=Line(
+            stations=tuple(_random_station(draw, ids, index) for index in range(station_count)),
+            sections=tuple(
+                Section(length_km=draw.uniform(0.5, 3), run_seconds=draw.choice((30, 60, 240)))
+                for _ in ids[1:]
+            ),
+        ),
+        demand=Demand(
+            flows=tuple(
+                Flow(origin=ids[o], destination=ids[d], trips_per_hour=count)
+                for (o, d), count in trips.items()
+            )
+        ),
+        train_types=tuple(
+            TrainType(
+                id=id_,
+                capacity=max(1, capacity * size),
+                cost_per_hour=draw.uniform(20, 300) * size,
+                cost_per_km=draw.uniform(0, 6) * size,
+                fleet_size=draw.choice((None, None, draw.randint(2, 2 * station_count))),
+            )
+            for id_, size in (("long", 1), ("short", 0.5))[: draw.choice((1, 1, 2))]
+        ),
+        passenger_costs=PassengerCosts(
+            wait_per_hour=draw.choice((0, 5, 5, 10, 10, 30, 30)),
+            ride_per_hour=draw.choice((10, 30, 60)),
+            per_transfer=draw.choice((0, 0, 0.5, 5)),
+            wait_factor=draw.choice((0.5, 1)),
+        ),
+        rules=Rules(
+            max_routes=max_routes,
+            max_express_routes=draw.choice((None, None, None, 0, 1)),
+            max_express_stops=draw.choice((None, None, None, 3, station_count - 2)),
+            max_departures_per_hour=draw.choice((None, None, most_frequency + 1)),
+            min_route_frequency=least_frequency,
+            max_route_frequency=top_frequency,
+            min_section_frequency=draw.choice((0, 1, 3)),
+            max_section_frequency=most_frequency,
+            capacity_surplus=draw.choice((0, 0, 0.1)),
+        ),
+    )
+
+
+def _random_station(draw, ids, index):
+    turnback = None
+    if draw.random() < 0.5:
+        capacities = (9, 40) if index in (0, len(ids) - 1) else (0, 3, 20)
+        turnback = Turnback(
+            start_capacity=draw.choice(capacities),
+            end_capacity=draw.choice(capacities),
+            seconds=draw.choice((0, 180)),
+        )
+    return Station(
+        id=ids[index],
+        stop_seconds=draw.choice((0, 30, 60, 120, 600)),
+        priority=draw.random() < 0.1,
+        turnback=turnback,
+    )
+
+
+def random_scheme(seed, problem, route_count):
+    """Well formed, and likely to connect all stations, but heedless of the rules."""
+    draw = random.Random(seed)
+    ids = [station.id for station in problem.line.stations]
+    routes = []
+    for index in range(route_count):
+        whole_line = index == 0 or draw.random() < 0.4
+        first, last = (0, len(ids) - 1) if whole_line else sorted(draw.sample(range(len(ids)), 2))
+        share = draw.choice((0.8, 1, 1) if index == 0 else (0.2, 0.5, 0.8, 1))
+        inner = [id_ for id_ in ids[first + 1 : last] if draw.random() < share]
+        routes.append(
+            Route(
+                stops=(ids[first], *inner, ids[last]),
+                frequency=draw.choice((1, 2, 3, 4, 5, 12)),
+                train_type=draw.choice(problem.train_types).id,
+            )
+        )
+    return Scheme(routes=tuple(routes))
