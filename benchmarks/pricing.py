@@ -74,8 +74,9 @@ def _peer_seconds(problem: Problem, scheme: Scheme, expected: float) -> float:
     python = PEER_ENVIRONMENT / "bin" / "python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", PEER_ENVIRONMENT], check=True)
-    # Its wheels use instructions that some processors lack.
-    subprocess.run([python, "-m", "pip", "install", "-qq", "--no-binary=edsger", PEER], check=True)
+    # Its wheels use instructions that some processors lack, and it fails on pandas 3.
+    install = ["install", "-qq", "--no-binary=edsger", PEER, "pandas<3"]
+    subprocess.run([python, "-m", "pip", *install], check=True)
     trips = trips_of(build_corridor(problem))
     network = json.dumps({"edges": list(_edges(problem, scheme)), "trips": trips.tolist()})
     script = ROOT / "benchmarks" / "edsger_peer.py"

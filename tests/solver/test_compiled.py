@@ -17,11 +17,15 @@ def test_a_cached_kernel_is_reused_until_a_module_it_imports_changes(tmp_path):
         "def ask(): return ANSWER\n"
     )
 
-    def answer_and_cache_hits(answer):
+    def answer_and_compiled(answer):
         (package / "answers.py").write_text(f"ANSWER = {answer}\n")
-        code = "from turnback_solver.asks import ask; print(ask(), len(ask.stats.cache_hits))"
+        code = (
+            "from numba.core.event import install_recorder\n"
+            "from turnback_solver.asks import ask\n"
+            "with install_recorder('numba:compile') as events: print(ask(), bool(events.buffer))"
+        )
         return subprocess.check_output([sys.executable, "-Bc", code], cwd=tmp_path).split()
 
-    assert answer_and_cache_hits(1) == [b"1", b"0"]
-    assert answer_and_cache_hits(1) == [b"1", b"1"]
-    assert answer_and_cache_hits(2) == [b"2", b"0"]
+    assert answer_and_compiled(1) == [b"1", b"True"]
+    assert answer_and_compiled(1) == [b"1", b"False"]
+    assert answer_and_compiled(2) == [b"2", b"True"]

@@ -13,7 +13,7 @@ from turnback_solver.plan import Plan
 UNREACHABLE = 1e200
 # With free waiting, passengers could circle for ever at no cost. This much of a route's whole
 # riding cost breaks such ties, and is too little to change a total.
-LEAST_WAIT_SHARE = 1e-9
+LEAST_WAIT_SHARE = 1e-11
 
 _CALL = np.dtype(
     [

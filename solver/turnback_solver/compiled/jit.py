@@ -1,70 +1,98 @@
-"""The ways in which a function is compiled.
+"""How functions are compiled. This leans on numba's internals, so its minor version is pinned.
 
 Compiled code never allocates. That lets us turn off numba's reference counting, whose atomic
 operations would otherwise cost more than the arithmetic.
+
+Left alone, numba optimises and assembles a function again for every caller above it, and once more
+for each constant that it is passed. Here that is done once, in the kernel that Python calls.
 """
 
 import contextlib
 import functools
-import hashlib
-import re
 from collections.abc import Callable
-from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+from turnback_solver.compiled.cache import ImportAwareCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCE_ROOT = Path(__file__).parents[2]
-_OWN_IMPORT = re.compile(r"^from (turnback_solver\.[\w.]+) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
-    """Compiles a function that Python calls. It releases the GIL, and is cached on disk."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    """Compiles a function that Python may call. It releases the GIL, and is cached on disk."""
+    entry = numba.njit(nogil=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
     # If no folder is writable, each process compiles for itself.
     with contextlib.suppress(RuntimeError):
-        dispatcher._cache = _ImportAwareCache(function)
-    return cast(Function, dispatcher)
+        entry._cache = ImportAwareCache(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return entry(*arguments)
+
+    # What compiled code calls in its place.
+    call._numba_type_ = numba.typeof(subroutine(function))  # type: ignore[attr-defined]
+    return cast(Function, call)
 
 
 def subroutine(function: Function) -> Function:
-    """Compiles a function that only compiled code may call, which takes far less time."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compiles a function that only compiled code may call."""
+    return _part(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """A subroutine so hot that passing its arrays to it would show."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _part(function, forceinline=True)
+
+
+# numba's types refer to functions weakly.
+_parts: list[Any] = []
+
+
+def _part(function: Function, *, forceinline: bool) -> Function:
+    part = numba.njit(
+        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_PartCompiler, **_OPTIONS
+    )(function)
+    typed_for = part.get_call_template
+    part.get_call_template = lambda types, keywords: typed_for(
+        tuple(map(numba.types.unliteral, types)), keywords
     )
+    _parts.append(part)
+    return cast(Function, part)
 
 
-class _ImportAwareCache(FunctionCache):  # type: ignore[misc]
-    """numba watches only a kernel's own file, and would run stale code from those it imports."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        digest = hashlib.sha256()
-        for module in sorted(_with_imports(function.__module__)):
-            digest.update(_source(module).encode())
-        self._cache_file = IndexDataCacheFile(
-            self.cache_path, self._impl.filename_base, digest.hexdigest()
-        )
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        # numba would first run another pipeline, only to prune reference counts.
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
-@functools.cache
-def _source(module: str) -> str:
-    return _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py").read_text("utf-8")
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Holds LLVM IR for kernels to link in, and is never run by itself."""
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
-def _with_imports(module: str) -> set[str]:
-    found, waiting = set(), [module]
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += _OWN_IMPORT.findall(_source(name))
-    return found
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    library_type = _KernelLibrary
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = self.library_type(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _PartCompiler(_KernelCompiler):
+    library_type = _PartLibrary

@@ -15,7 +15,7 @@ from turnback_solver.plan import Plan
 from turnback_solver.search.visit import Candidate
 
 # The lag that the leader itself is taken to have, as a share of its cost.
-_LEADER_LAG = 0.001
+_LEADER_LAG = 0.004
 _MOST_LAYOUTS = 20_000
 
 Layout = tuple[tuple[int, ...], ...]
@@ -56,7 +56,7 @@ class Archive:
             niche.best = candidate
         else:
             return
-        new_leader = candidate.score < self._leading_score * (1 - _LEADER_LAG / 2)
+        new_leader = candidate.score < self._leading_score * (1 - _LEADER_LAG / 8)
         if new_leader or len(self._queue) > 2 * _MOST_LAYOUTS:
             self._requeue()
         else:

@@ -12,8 +12,8 @@ from turnback_solver.tracker import Tracker
 
 _FRESH_START_SHARE = 0.04
 # Visits lengthen as a layout earns more of them, up to this many times the first.
-_LONGEST_VISIT = 16
-_FIRST_VISIT_STEPS_PER_STOP = 4
+_LONGEST_VISIT = 32
+_FIRST_VISIT_STEPS_PER_STOP = 2
 # The search has converged once this much work, and twice all the work before, brought nothing.
 _LEAST_PATIENCE = 20_000
 _PATIENCE_PER_STOP_SQUARED = 150
@@ -71,7 +71,7 @@ class Search:
         if self._starts:
             return Visit(self._starts.pop(), steps, 1.0, seed)
         if not self._archive or self._draw.random() < _FRESH_START_SHARE:
-            return Visit(empty_plan(self._slots), steps // 4, 1.0, seed)
+            return Visit(empty_plan(self._slots), steps // 2, 1.0, seed)
         niche = self._archive.next_niche()
         steps *= min(_LONGEST_VISIT, niche.visits)
         return Visit(niche.best.plan, steps, niche.best.crowding_weight, seed)

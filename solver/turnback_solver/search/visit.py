@@ -10,8 +10,8 @@ from turnback_solver.search.annealing import QUICK_REPAIRS, Schedule, anneal, br
 from turnback_solver.search.scoring import empty_scratch
 
 _FULL_REPAIRS = 3000
-_STEPS_PER_CHILD = 150
-_MOST_CHILDREN = 24
+_STEPS_PER_CHILD = 80
+_MOST_CHILDREN = 64
 _CHILD_TUNING_STEPS = 16
 
 
