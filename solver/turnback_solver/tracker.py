@@ -19,6 +19,8 @@ from turnback_solver.supply import supply_of
 _REPORT_INTERVAL_SECONDS = 0.5
 # A smaller saving is rounding error, and no reason to prefer another scheme.
 _LEAST_SAVING = 1e-10
+# Floating point cannot prove less.
+_LEAST_GAP = 1e-7
 
 
 class StopSignal(Protocol):
@@ -57,6 +59,8 @@ class Tracker:
         self.phase = Phase.SEARCHING
         self.work = 0
         self.best_cost = math.inf
+        # Infinite once no scheme can keep the rules.
+        self.lower_bound: float | None = None
         self.best_plan: Plan | None = None
         self._best_assignment: Assignment | None = None
         self._reporter, self._stop = reporter, stop
@@ -70,6 +74,32 @@ class Tracker:
     @property
     def out_of_work(self) -> bool:
         return self.work >= (self.options.work_limit or math.inf)
+
+    @property
+    def gap(self) -> float | None:
+        if self.best_plan is None or self.lower_bound is None:
+            return None
+        return 1 - self.lower_bound / self.best_cost if self.best_cost else 0.0
+
+    @property
+    def wanted_bound(self) -> float:
+        """The lower bound that would end the solve."""
+        # A hair inside the limit, so that rounding cannot leave the gap above it.
+        gap_limit = max(self.options.gap_limit * (1 - 1e-6), _LEAST_GAP)
+        return self.best_cost if math.isinf(self.best_cost) else self.best_cost * (1 - gap_limit)
+
+    def conclusion(self) -> StopReason | None:
+        """Why there is nothing left to prove, if so."""
+        if self.lower_bound is None or self.lower_bound < self.wanted_bound:
+            return None
+        return StopReason.EXHAUSTED if self.best_plan is None else StopReason.GAP_LIMIT
+
+    def raise_bound(self, bound: float) -> None:
+        """Takes a proof that every scheme cheaper than the best costs at least `bound`."""
+        bound, first = max(0.0, min(bound, self.best_cost)), self.lower_bound is None
+        self.lower_bound = max(bound, self.lower_bound or 0.0)
+        if first:
+            self._report(improved=False)
 
     def interruption(self) -> StopReason | None:
         """Why the solve must end at once, if it must. Call it often: it also reports progress."""
@@ -106,6 +136,9 @@ class Tracker:
         cost = supply.operator_cost + assignment.cost
         if self.beats_best(cost):
             self.best_cost, self.best_plan, self._best_assignment = cost, plan, assignment
+            if self.lower_bound is not None:
+                # Only rounding can put it above.
+                self.lower_bound = min(self.lower_bound, cost)
             self._report(improved=True)
         return cost
 
@@ -123,5 +156,7 @@ class Tracker:
             self.phase,
             self._reported_at,
             best_cost=None if self.best_plan is None else self.best_cost,
+            lower_bound=None if self.lower_bound == math.inf else self.lower_bound,
+            gap=self.gap,
             scheme=to_scheme(self.problem, self.best_plan) if improved else None,
         )

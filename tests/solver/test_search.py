@@ -7,6 +7,7 @@ import pytest
 from tests.support.enumeration import enumerated_optimum
 from tests.support.lines import line_problem, random_problem, scheme_of
 from turnback_solver import (
+    Method,
     Phase,
     Rules,
     SolveOptions,
@@ -28,7 +29,7 @@ def long_line():
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_equals_enumeration(seed):
     problem = random_problem(seed, station_count=3 + seed % 3)
-    result = solve(problem)
+    result = solve(problem, SolveOptions(method=Method.SEARCH))
     found = result.evaluation.cost.total if result.scheme else math.inf
     assert found == pytest.approx(enumerated_optimum(problem), rel=1e-7)
 
@@ -111,6 +112,6 @@ def test_a_problem_with_no_free_decision():
 
 
 def test_no_scheme_is_invented_for_impossible_rules():
-    result = solve(line_problem("ABC", {"AC": 50_000}))
+    result = solve(line_problem("ABC", {"AC": 50_000}), SolveOptions(method=Method.SEARCH))
     assert result.status is SolveStatus.NO_SOLUTION_FOUND
     assert result.scheme is result.evaluation is None

@@ -7,7 +7,7 @@ import numpy as np
 
 from turnback_solver import evaluate
 from turnback_solver.corridor import build_corridor
-from turnback_solver.plan import ROUTE, empty_plan, to_scheme
+from turnback_solver.plan import ROUTE, empty_plan, tidied, to_scheme
 from turnback_solver.search.excess import rule_excess
 from turnback_solver.search.scoring import empty_scratch, uncrowded_cost
 
@@ -47,11 +47,16 @@ def enumerated_optimum(problem):
         for plan in every_plan(corridor)
         if rule_excess(corridor, plan) == 0
     ]
+    return least_exact_cost(problem, bounded)
+
+
+def least_exact_cost(problem, bounded):
+    """Of (lower bound, plan) pairs."""
     best = math.inf
     for bound, plan in sorted(bounded, key=lambda pair: pair[0]):
         if bound >= min(best, 1e100):
             break
-        evaluation = evaluate(problem, to_scheme(problem, plan))
+        evaluation = evaluate(problem, to_scheme(problem, tidied(plan)))
         if not evaluation.violations:
             best = min(best, evaluation.cost.total)
     return best

@@ -15,6 +15,9 @@ UNREACHABLE = 1e200
 # riding cost breaks such ties, and is too little to change a total.
 LEAST_WAIT_SHARE = 1e-11
 
+# In a plan's `stops`: one that serves passengers but takes no time, as lower bounds assume.
+INSTANT_STOP = 2
+
 _CALL = np.dtype(
     [
         ("route", "i8"),
@@ -64,8 +67,9 @@ def lay_out(corridor: Corridor, plan: Plan, network: Network) -> None:
             call.hop_cost[OUTBOUND] = call.hop_cost[INBOUND] = UNREACHABLE
             if station > previous:
                 start, end = stations[previous], stations[station]
-                hours = end.run_hours - start.run_hours + (start.stop_hours + end.stop_hours) / 2
-                cost = terms.ride_cost * hours
+                stopping = start.stop_hours * (route.stops[previous] != INSTANT_STOP)
+                stopping += end.stop_hours * (route.stops[station] != INSTANT_STOP)
+                cost = terms.ride_cost * (end.run_hours - start.run_hours + stopping / 2)
                 call.hop_cost[INBOUND] = cost
                 network.calls[previous, network.call_counts[previous] - 1].hop_cost[OUTBOUND] = cost
                 dearest_hop = max(dearest_hop, cost)

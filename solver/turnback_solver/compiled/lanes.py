@@ -83,11 +83,13 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         typed = [(values[1], index_type)]
     index = [context.cast(builder, value, type_, types.intp) for value, type_ in typed]
     array = context.make_array(array_type)(context, builder, values[0])
-    # The last axis is known to be WIDTH long, which saves a multiplication.
-    shape = cgutils.unpack_tuple(builder, array.shape)
     offset = index[0]
-    for length, position in zip(shape[1:-1], index[1:], strict=True):
+    for length, position in zip(
+        cgutils.unpack_tuple(builder, array.shape)[1:], index[1:], strict=False
+    ):
         offset = builder.add(builder.mul(offset, length), position)
+    if len(index) == array_type.ndim:
+        return builder.bitcast(builder.gep(array.data, [offset]), _VECTOR.as_pointer())
     return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [offset])
 
 
@@ -126,6 +128,13 @@ def _if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return _lanes(a, b, then, otherwise), _lane_wise(_select_less)
 
 
+def _if_equal(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    def emit(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", a, b), then, otherwise)
+
+    return _lanes(a, b, then, otherwise), _lane_wise(emit)
+
+
 def _any_less(_: Any, a: Any, b: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
@@ -144,7 +153,7 @@ def _total(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), _lane_wise(emit)
 
 
-# `array[index]`, where the array's last axis is WIDTH long and `index` covers the others.
+# The WIDTH numbers from `array[index]` on. The index may leave out a last axis of that length.
 load: Callable[[Floats, int | tuple[int, ...]], Lanes] = intrinsic(_load)
 store: Callable[[Floats, int | tuple[int, ...], Lanes], None] = intrinsic(_store)
 repeat: Callable[[float], Lanes] = intrinsic(_repeat)
@@ -152,5 +161,6 @@ minimum: Callable[[Lanes, Lanes], Lanes] = intrinsic(_minimum)
 maximum: Callable[[Lanes, Lanes], Lanes] = intrinsic(_maximum)
 # `if_less(a, b, then, otherwise)` is `then if a < b else otherwise`, lane by lane.
 if_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = intrinsic(_if_less)
+if_equal: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = intrinsic(_if_equal)
 any_less: Callable[[Lanes, Lanes], bool] = intrinsic(_any_less)
 total: Callable[[Lanes], float] = intrinsic(_total)

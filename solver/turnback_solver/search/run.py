@@ -1,6 +1,7 @@
 """Steers the search: hands out visits, files what they find, and decides when to stop."""
 
 import dataclasses
+import math
 import random
 
 from turnback_solver.crew import Crew
@@ -23,9 +24,15 @@ _WORK_PER_LP = 10_000
 _CROWDING_WEIGHTS = (0.02, 1e4)
 
 
-class Search:
-    """Can be run again after it has stopped, and goes on from where it was."""
+def run_search(tracker: Tracker, starts: list[Plan]) -> StopReason:
+    search = Search(tracker, starts)
+    search.advance(math.inf)
+    return tracker.interruption() or (
+        StopReason.CONVERGED if search.converged else StopReason.WORK_LIMIT
+    )
 
+
+class Search:
     def __init__(self, tracker: Tracker, starts: list[Plan]) -> None:
         self._tracker, self._corridor = tracker, tracker.corridor
         self._slots = int(self._corridor.terms[0]["max_routes"])
@@ -36,11 +43,20 @@ class Search:
         self._known_costs: dict[bytes, float] = {}
         self._work = self._work_at_improvement = self._lps = 0
 
-    def run(self) -> StopReason:
-        tracker = self._tracker
+    def start_from(self, plan: Plan) -> None:
+        self._starts.append(self._fitted(plan))
+        self._work_at_improvement = self._work
+
+    def advance(self, work: float) -> None:
+        """Does about that much more work, unless it converges or the solve must end."""
+        tracker, goal = self._tracker, self._work + work
         with Crew(tracker) as crew:
             while True:
-                while crew.has_room and not (tracker.out_of_work or self._converged):
+                while (
+                    crew.has_room
+                    and self._work < goal
+                    and not (tracker.out_of_work or self.converged)
+                ):
                     visit = self._next_visit()
                     self._work += visit.work
                     tracker.work += visit.work
@@ -49,12 +65,9 @@ class Search:
                     break
                 for candidate in crew.next_result():
                     self._archive.add(self._priced(candidate))
-        return tracker.interruption() or (
-            StopReason.CONVERGED if self._converged else StopReason.WORK_LIMIT
-        )
 
     @property
-    def _converged(self) -> bool:
+    def converged(self) -> bool:
         patience = _LEAST_PATIENCE + _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
         return self._work > 3 * self._work_at_improvement + patience
 

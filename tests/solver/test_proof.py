@@ -1,0 +1,99 @@
+import dataclasses
+import math
+
+import pytest
+
+from tests.support.enumeration import enumerated_optimum
+from tests.support.lines import line_problem, random_problem
+from tests.support.proofs import enumerated_skeleton, prove_alone, random_skeletons, skeleton_bound
+from turnback_solver import Rules, SolveOptions, SolveStatus, StopReason, Turnback, solve
+from turnback_solver.proof import market, run
+
+
+def assert_proves_the_optimum(problem):
+    optimum = enumerated_optimum(problem)
+    cost, last_bound, bounds = prove_alone(problem)
+    assert cost == pytest.approx(optimum, rel=1e-6)
+    assert last_bound == pytest.approx(optimum, rel=1e-6)
+    assert max(bounds) <= optimum
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_proof_alone_equals_enumeration(seed):
+    if seed % 4:
+        assert_proves_the_optimum(random_problem(seed, station_count=2 + seed % 4))
+    else:
+        assert_proves_the_optimum(random_problem(seed, 4, max_routes=3, top_frequency=3))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_skeleton_is_bounded_above_its_best_scheme(seed):
+    # Ten stations fill two blocks of lanes.
+    count, routes = ((5, 4), (6, 3), (7, 2), (10, 1))[seed % 4]
+    problem = random_problem(seed, count, max_routes=routes)
+    for skeleton in random_skeletons(problem, seed, 3):
+        best = enumerated_skeleton(problem, skeleton)
+        # Asked for more than is true, any false bound on the way would lose the best scheme.
+        bound = skeleton_bound(problem, skeleton, min(1.05 * best, 1e50))
+        assert bound == pytest.approx(best, rel=1e-7) if best < math.inf else bound >= 1e50
+
+
+def test_the_bound_allows_for_riding_back_past_a_slow_stop():
+    stations = {id_: {"stop_seconds": 600 if id_ == "X" else 30} for id_ in "AXBC"}
+    stations["X"]["turnback"] = Turnback(end_capacity=1)
+    trips = {"BC": 20, "AC": 5000, "AX": 1}
+    problem = line_problem("AXBC", trips, stations, max_routes=3, max_route_frequency=4)
+    assert_proves_the_optimum(problem)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"), [(run, "_MOST_KEPT_BYTES"), (market, "_MOST_PRICE_BYTES")]
+)
+def test_the_proof_is_the_same_when_memory_runs_short(monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 0 if module is run else 3000)
+    for seed in (1, 3, 7):
+        assert_proves_the_optimum(random_problem(seed, station_count=5))
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_auto_agrees_with_enumeration_and_streams_only_true_bounds(seed):
+    problem, reports = random_problem(seed, station_count=3 + seed % 3), []
+    optimum = enumerated_optimum(problem)
+    result = solve(problem, on_progress=reports.append)
+    bounds = [report.lower_bound for report in reports if report.lower_bound is not None]
+    assert bounds == sorted(bounds)
+    assert all(bound <= optimum * (1 + 1e-9) for bound in bounds)
+    if optimum == math.inf:
+        assert (result.status, result.lower_bound) == (SolveStatus.INFEASIBLE, None)
+    else:
+        assert (result.status, result.stop_reason) == (SolveStatus.OPTIMAL, StopReason.GAP_LIMIT)
+        total = result.evaluation.cost.total
+        assert result.lower_bound <= optimum * (1 + 1e-9) <= total * (1 + 2e-9)
+        assert result.gap == pytest.approx(1 - result.lower_bound / total)
+        assert result.gap <= 1e-4
+
+
+@pytest.fixture(scope="module")
+def hard_line():
+    problem = random_problem(1, station_count=20, top_frequency=12)
+    trains = [dataclasses.replace(t, capacity=1e5, fleet_size=None) for t in problem.train_types]
+    return dataclasses.replace(problem, rules=Rules(max_routes=3), train_types=tuple(trains))
+
+
+def test_stopping_at_a_looser_gap_is_not_optimal(hard_line):
+    result = solve(hard_line, SolveOptions(gap_limit=0.9))
+    assert (result.status, result.stop_reason) == (SolveStatus.FEASIBLE, StopReason.GAP_LIMIT)
+    assert 1e-4 < result.gap <= 0.9
+
+
+def test_a_work_limit_gives_the_same_bound_on_any_threads(hard_line):
+    one, three = (solve(hard_line, SolveOptions(work_limit=300_000, threads=n)) for n in (1, 3))
+    assert one.stop_reason is StopReason.WORK_LIMIT
+    assert (one.scheme, one.lower_bound, one.work) == (three.scheme, three.lower_bound, three.work)
+
+
+def test_a_line_where_nothing_costs_anything_is_optimal():
+    problem = line_problem()
+    free = dataclasses.replace(problem.train_types[0], cost_per_hour=0, cost_per_km=0)
+    result = solve(dataclasses.replace(problem, train_types=(free,)))
+    assert (result.status, result.lower_bound, result.gap) == (SolveStatus.OPTIMAL, 0, 0)

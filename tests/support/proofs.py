@@ -1,0 +1,68 @@
+"""Runs the proof without the search, whose good schemes would hide a false bound."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from tests.support.enumeration import least_exact_cost
+from turnback_solver import SolveOptions
+from turnback_solver.corridor import build_corridor
+from turnback_solver.plan import empty_plan
+from turnback_solver.proof.batch import Batch
+from turnback_solver.proof.pairs import build_pairs
+from turnback_solver.proof.run import Proof
+from turnback_solver.proof.skeletons import HIGH, LOW, SkeletonSpace
+from turnback_solver.search.excess import rule_excess
+from turnback_solver.search.scoring import empty_scratch, uncrowded_cost
+from turnback_solver.tracker import Reporter, Tracker
+
+
+def prove_alone(problem):
+    """The cost of the scheme that it finds, its last bound, and every bound that it gave."""
+    tracker = Tracker(
+        problem, build_corridor(problem), SolveOptions(gap_limit=0), Reporter(None), None
+    )
+    bounds, raise_bound = [], tracker.raise_bound
+    tracker.raise_bound = lambda bound: (bounds.append(bound), raise_bound(bound))
+    Proof(tracker).advance(math.inf)
+    return tracker.best_cost, tracker.lower_bound, bounds
+
+
+def random_skeletons(problem, seed, count):
+    """Up to `count`, with fixed frequencies; those with the most routes are preferred."""
+    draw, space = np.random.default_rng(seed), SkeletonSpace(build_corridor(problem))
+    skeletons = np.concatenate(
+        [np.zeros((0, 5, problem.rules.max_routes), np.int16), *space.layouts()]
+    )
+    while True:
+        skeletons = draw.permutation(skeletons)[: 4 * count]
+        ranged = (skeletons[:, LOW] < skeletons[:, HIGH]).any(axis=1)
+        if not ranged.any():
+            return skeletons[np.argsort(-(skeletons[:, LOW] > 0).sum(1), kind="stable")][:count]
+        skeletons = np.concatenate([skeletons[~ranged], space.halved(skeletons[ranged])[0]])
+
+
+def enumerated_skeleton(problem, skeleton):
+    """The least cost of any choice of its stops, or infinity."""
+    corridor, routes = build_corridor(problem), skeleton.T[skeleton[LOW] > 0]
+    plan, scratch = empty_plan(len(routes)), empty_scratch(len(corridor.stations), len(routes))
+    inner = []
+    for slot, (first, last, train, frequency, _) in enumerate(routes):
+        plan[slot] = (first, last, train, frequency, 0)
+        plan["stops"][slot, [first, last]] = 1
+        inner += [(slot, station) for station in range(first + 1, last)]
+    places, bounded = tuple(np.array(inner, int).reshape(-1, 2).T), []
+    for stops in product((0, 1), repeat=len(inner)):
+        plan["stops"][places] = stops
+        if rule_excess(corridor, plan) == 0:
+            bounded.append((uncrowded_cost(corridor, plan, scratch), plan.copy()))
+    return least_exact_cost(problem, bounded)
+
+
+def skeleton_bound(problem, skeleton, target):
+    """What the walk proves about a skeleton when asked to reach the target."""
+    corridor = build_corridor(problem)
+    batch = Batch(problem, corridor, build_pairs(corridor), skeleton[None].copy(), np.zeros(1))
+    assert batch.run(target, target, 10**9, np.zeros(1, np.bool_)).finished
+    return batch.bounds[0]
