@@ -1,6 +1,6 @@
 """Plans one urban rail line. The names here are the public ones; submodules may change."""
 
-from turnback_solver.api import best_all_stop, evaluate, solve, warm_up
+from turnback_solver.api import best_all_stop, evaluate, export_mps, solve, warm_up
 from turnback_solver.evaluation import (
     Baseline,
     Cost,
@@ -12,8 +12,9 @@ from turnback_solver.evaluation import (
     StationFigures,
     Violation,
 )
+from turnback_solver.explanation import Change, ConflictingRule, Cure, Explanation
 from turnback_solver.faults import Fault, InvalidInputError
-from turnback_solver.options import Method, SolveOptions
+from turnback_solver.options import Backend, Method, SolveOptions
 from turnback_solver.problem import (
     Demand,
     Flow,
@@ -30,11 +31,16 @@ from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopRea
 from turnback_solver.scheme import Route, Scheme
 
 __all__ = [
+    "Backend",
     "Baseline",
+    "Change",
+    "ConflictingRule",
     "Cost",
+    "Cure",
     "Demand",
     "Direction",
     "Evaluation",
+    "Explanation",
     "Fault",
     "Flow",
     "InvalidInputError",
@@ -62,6 +68,7 @@ __all__ = [
     "Violation",
     "best_all_stop",
     "evaluate",
+    "export_mps",
     "solve",
     "warm_up",
 ]

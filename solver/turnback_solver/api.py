@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from turnback_solver.evaluation import Baseline, Evaluation
 from turnback_solver.faults import raise_if_any
+from turnback_solver.milp.size import model_faults
 from turnback_solver.options import SolveOptions, option_faults
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
@@ -51,6 +52,14 @@ def best_all_stop(problem: Problem) -> Baseline | None:
     from turnback_solver.corridor import build_corridor
 
     return find_baseline(problem, build_corridor(problem))
+
+
+def export_mps(problem: Problem) -> str:
+    """The integrated MILP in free MPS format. Raises `InvalidInputError` if it is too large."""
+    raise_if_any(model_faults(problem))
+    from turnback_solver.milp.integrated import integrated_mps
+
+    return integrated_mps(problem)
 
 
 def warm_up(on_compile: Callable[[], None] | None = None) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from turnback_solver.evaluation import Baseline, Evaluation
+from turnback_solver.explanation import Explanation
 from turnback_solver.problem import Rules
 from turnback_solver.scheme import Scheme
 
@@ -24,11 +25,15 @@ class StopReason(Enum):
     TIME_LIMIT = auto()
     WORK_LIMIT = auto()
     CANCELLED = auto()
+    GAP_LIMIT = auto()
+    EXHAUSTED = auto()
 
 
 class Phase(Enum):
     COMPILING = auto()
     SEARCHING = auto()
+    PROVING = auto()
+    EXPLAINING = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +51,10 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`elapsed_seconds` leaves out compiling, as the time limit does."""
+    """`elapsed_seconds` leaves out compiling, as the time limit does.
+
+    `explanation` is set when the status is `INFEASIBLE`.
+    """
 
     status: SolveStatus
     stop_reason: StopReason
@@ -59,3 +67,4 @@ class Result:
     notices: tuple[str, ...]
     elapsed_seconds: float
     work: int
+    explanation: Explanation | None

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 
+from turnback_solver.auto import run_auto
 from turnback_solver.baseline import find_baseline
 from turnback_solver.corridor import build_corridor
-from turnback_solver.options import SolveOptions
-from turnback_solver.plan import to_plan, to_scheme
+from turnback_solver.explanation import Explanation
+from turnback_solver.options import OPTIMAL_GAP, Method, SolveOptions
+from turnback_solver.plan import Plan, to_plan, to_scheme
 from turnback_solver.problem import Problem
-from turnback_solver.result import Phase, Progress, Result, SolveStatus
-from turnback_solver.search.run import Search
+from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopReason
+from turnback_solver.search.run import run_search
 from turnback_solver.tracker import Reporter, StopSignal, Tracker
 from turnback_solver.warming import warm_kernels
 
@@ -22,6 +24,7 @@ def run_solve(
 ) -> Result:
     reporter = Reporter(on_progress)
     warm_kernels(lambda: reporter.send(Phase.COMPILING, 0.0))
+    run = _runner(options.method)
     corridor = build_corridor(problem)
     tracker = Tracker(problem, corridor, options, reporter, stop)
     baseline = find_baseline(problem, corridor)
@@ -33,22 +36,56 @@ def run_solve(
         # Priced in full whatever the limits, since the result must be at least as good.
         if tracker.offer(starts[0], interruptible=False) == math.inf:
             notices.append("The starting scheme breaks a rule, so it served only as a hint.")
-    if baseline:
+    # The paper's search must stand on its own, to be compared with the others.
+    if baseline and options.method is not Method.ITERATIVE:
         starts.append(to_plan(problem, baseline.scheme))
         tracker.offer(starts[-1])
-    stop_reason = Search(tracker, starts).run()
+    stop_reason = run(tracker, starts)
+    status = _status(tracker)
+    explanation = _explain(tracker) if status is SolveStatus.INFEASIBLE else None
 
     found = tracker.best_plan is not None
     return Result(
-        status=SolveStatus.FEASIBLE if found else SolveStatus.NO_SOLUTION_FOUND,
+        status=status,
         stop_reason=stop_reason,
         scheme=to_scheme(problem, tracker.best_plan) if found else None,
         evaluation=tracker.best_evaluation(),
-        lower_bound=None,
-        gap=None,
+        lower_bound=None if tracker.lower_bound == math.inf else tracker.lower_bound,
+        gap=tracker.gap,
         baseline=baseline,
         rules=problem.rules,
         notices=tuple(notices),
         elapsed_seconds=tracker.elapsed_seconds,
         work=tracker.work,
+        explanation=explanation,
     )
+
+
+def _runner(method: Method) -> Callable[[Tracker, list[Plan]], StopReason]:
+    """Each improves on the starting plans through the tracker, and tells why it stopped.
+
+    OR-Tools is slow to load, so only the methods that need it do.
+    """
+    if method is Method.MILP:
+        from turnback_solver.milp.run import run_milp
+
+        return run_milp
+    if method is Method.ITERATIVE:
+        from turnback_solver.iterative import run_iterative
+
+        return run_iterative
+    return run_search if method is Method.SEARCH else run_auto
+
+
+def _explain(tracker: Tracker) -> Explanation:
+    from turnback_solver.infeasibility.explain import explain
+
+    return explain(tracker)
+
+
+def _status(tracker: Tracker) -> SolveStatus:
+    if tracker.best_plan is None:
+        proven = tracker.lower_bound == math.inf
+        return SolveStatus.INFEASIBLE if proven else SolveStatus.NO_SOLUTION_FOUND
+    optimal = tracker.gap is not None and tracker.gap <= OPTIMAL_GAP
+    return SolveStatus.OPTIMAL if optimal else SolveStatus.FEASIBLE

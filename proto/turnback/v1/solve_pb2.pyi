@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from turnback.v1 import evaluation_pb2 as _evaluation_pb2
+from turnback.v1 import explanation_pb2 as _explanation_pb2
 from turnback.v1 import problem_pb2 as _problem_pb2
 from turnback.v1 import scheme_pb2 as _scheme_pb2
 import builtins as _builtins
@@ -31,7 +32,15 @@ class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueTy
     METHOD_UNSPECIFIED: _Method.ValueType  # 0
     """The same as METHOD_AUTO."""
     METHOD_AUTO: _Method.ValueType  # 1
-    """The best method that the service has."""
+    """The search, and a branch and bound that proves how good its scheme is."""
+    METHOD_SEARCH: _Method.ValueType  # 2
+    """The search alone. It gives no bound, and ends once it has converged."""
+    METHOD_MILP: _Method.ValueType  # 3
+    """The integrated MILP of Feng, Tao and Li (2020). It is exact, and suits short lines. A problem
+    too large for it is refused as invalid.
+    """
+    METHOD_ITERATIVE: _Method.ValueType  # 4
+    """The iterative search of the same paper. It gives no bound."""
 
 class Method(_Method, metaclass=_MethodEnumTypeWrapper):
     """A way of solving."""
@@ -39,8 +48,40 @@ class Method(_Method, metaclass=_MethodEnumTypeWrapper):
 METHOD_UNSPECIFIED: Method.ValueType  # 0
 """The same as METHOD_AUTO."""
 METHOD_AUTO: Method.ValueType  # 1
-"""The best method that the service has."""
+"""The search, and a branch and bound that proves how good its scheme is."""
+METHOD_SEARCH: Method.ValueType  # 2
+"""The search alone. It gives no bound, and ends once it has converged."""
+METHOD_MILP: Method.ValueType  # 3
+"""The integrated MILP of Feng, Tao and Li (2020). It is exact, and suits short lines. A problem
+too large for it is refused as invalid.
+"""
+METHOD_ITERATIVE: Method.ValueType  # 4
+"""The iterative search of the same paper. It gives no bound."""
 Global___Method: _TypeAlias = Method  # noqa: Y015
+
+class _Backend:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _BackendEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Backend.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    BACKEND_UNSPECIFIED: _Backend.ValueType  # 0
+    """The same as BACKEND_SCIP."""
+    BACKEND_SCIP: _Backend.ValueType  # 1
+    """SCIP."""
+    BACKEND_HIGHS: _Backend.ValueType  # 2
+    """HiGHS."""
+
+class Backend(_Backend, metaclass=_BackendEnumTypeWrapper):
+    """A solver of MILPs."""
+
+BACKEND_UNSPECIFIED: Backend.ValueType  # 0
+"""The same as BACKEND_SCIP."""
+BACKEND_SCIP: Backend.ValueType  # 1
+"""SCIP."""
+BACKEND_HIGHS: Backend.ValueType  # 2
+"""HiGHS."""
+Global___Backend: _TypeAlias = Backend  # noqa: Y015
 
 class _Phase:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -56,6 +97,10 @@ class _PhaseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Phase.ValueType
     """Compiling the solver for this machine, which happens once."""
     PHASE_SEARCHING: _Phase.ValueType  # 3
     """Looking for cheaper schemes."""
+    PHASE_PROVING: _Phase.ValueType  # 4
+    """Raising the lower bound. A cheaper scheme may still turn up."""
+    PHASE_EXPLAINING: _Phase.ValueType  # 5
+    """No scheme exists. Finding out which rules conflict, and what would cure that."""
 
 class Phase(_Phase, metaclass=_PhaseEnumTypeWrapper):
     """What a solve is doing."""
@@ -68,6 +113,10 @@ PHASE_COMPILING: Phase.ValueType  # 2
 """Compiling the solver for this machine, which happens once."""
 PHASE_SEARCHING: Phase.ValueType  # 3
 """Looking for cheaper schemes."""
+PHASE_PROVING: Phase.ValueType  # 4
+"""Raising the lower bound. A cheaper scheme may still turn up."""
+PHASE_EXPLAINING: Phase.ValueType  # 5
+"""No scheme exists. Finding out which rules conflict, and what would cure that."""
 Global___Phase: _TypeAlias = Phase  # noqa: Y015
 
 class _SolveStatus:
@@ -111,13 +160,17 @@ class _StopReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopReason
     STOP_REASON_UNSPECIFIED: _StopReason.ValueType  # 0
     """Never sent."""
     STOP_REASON_CONVERGED: _StopReason.ValueType  # 1
-    """More work had stopped paying."""
+    """More work had stopped paying, or METHOD_ITERATIVE had taken all its steps."""
     STOP_REASON_TIME_LIMIT: _StopReason.ValueType  # 2
     """It reached time_limit_seconds."""
     STOP_REASON_WORK_LIMIT: _StopReason.ValueType  # 3
     """It reached work_limit."""
     STOP_REASON_CANCELLED: _StopReason.ValueType  # 4
     """It was asked to stop."""
+    STOP_REASON_GAP_LIMIT: _StopReason.ValueType  # 5
+    """It proved a gap of at most gap_limit."""
+    STOP_REASON_EXHAUSTED: _StopReason.ValueType  # 6
+    """It ruled out every scheme."""
 
 class StopReason(_StopReason, metaclass=_StopReasonEnumTypeWrapper):
     """Why a solve ended."""
@@ -125,13 +178,17 @@ class StopReason(_StopReason, metaclass=_StopReasonEnumTypeWrapper):
 STOP_REASON_UNSPECIFIED: StopReason.ValueType  # 0
 """Never sent."""
 STOP_REASON_CONVERGED: StopReason.ValueType  # 1
-"""More work had stopped paying."""
+"""More work had stopped paying, or METHOD_ITERATIVE had taken all its steps."""
 STOP_REASON_TIME_LIMIT: StopReason.ValueType  # 2
 """It reached time_limit_seconds."""
 STOP_REASON_WORK_LIMIT: StopReason.ValueType  # 3
 """It reached work_limit."""
 STOP_REASON_CANCELLED: StopReason.ValueType  # 4
 """It was asked to stop."""
+STOP_REASON_GAP_LIMIT: StopReason.ValueType  # 5
+"""It proved a gap of at most gap_limit."""
+STOP_REASON_EXHAUSTED: StopReason.ValueType  # 6
+"""It ruled out every scheme."""
 Global___StopReason: _TypeAlias = StopReason  # noqa: Y015
 
 @_typing.final
@@ -146,6 +203,9 @@ class SolveOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     THREADS_FIELD_NUMBER: _builtins.int
     STARTING_SCHEME_FIELD_NUMBER: _builtins.int
+    GAP_LIMIT_FIELD_NUMBER: _builtins.int
+    BACKEND_FIELD_NUMBER: _builtins.int
+    PARTITIONS_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: METHOD_AUTO."""
     time_limit_seconds: _builtins.float
@@ -158,6 +218,14 @@ class SolveOptions(_message.Message):
     """Seeds the search; not negative. Default: 0."""
     threads: _builtins.int
     """Threads to use, from 1 to 256. Default: one for each core available."""
+    gap_limit: _builtins.float
+    """Stop once the proven gap is this small: a share from 0 to 1. Default: 0.0001, which is 0.01%."""
+    backend: Global___Backend.ValueType
+    """The solver behind METHOD_MILP. Other methods ignore it. Default: BACKEND_SCIP."""
+    partitions: _builtins.int
+    """The steps into which METHOD_ITERATIVE divides its range of operator cost, from 1 to 1,000,000.
+    Other methods ignore it. Default: 1000.
+    """
     @_builtins.property
     def starting_scheme(self) -> _scheme_pb2.Scheme:
         """A scheme to improve on. If it keeps the rules, the result costs no more. Default: none."""
@@ -171,11 +239,18 @@ class SolveOptions(_message.Message):
         seed: _builtins.int | None = ...,
         threads: _builtins.int | None = ...,
         starting_scheme: _scheme_pb2.Scheme | None = ...,
+        gap_limit: _builtins.float | None = ...,
+        backend: Global___Backend.ValueType = ...,
+        partitions: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "method", b"method", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "backend", b"backend", "gap_limit", b"gap_limit", "method", b"method", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gap_limit: _TypeAlias = _typing.Literal["gap_limit"]  # noqa: Y015
+    _WhichOneofArgType__gap_limit: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit"]  # noqa: Y015
+    _WhichOneofReturnType__partitions: _TypeAlias = _typing.Literal["partitions"]  # noqa: Y015
+    _WhichOneofArgType__partitions: _TypeAlias = _typing.Literal["_partitions", b"_partitions"]  # noqa: Y015
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
     _WhichOneofReturnType__threads: _TypeAlias = _typing.Literal["threads"]  # noqa: Y015
@@ -184,6 +259,10 @@ class SolveOptions(_message.Message):
     _WhichOneofArgType__time_limit_seconds: _TypeAlias = _typing.Literal["_time_limit_seconds", b"_time_limit_seconds"]  # noqa: Y015
     _WhichOneofReturnType__work_limit: _TypeAlias = _typing.Literal["work_limit"]  # noqa: Y015
     _WhichOneofArgType__work_limit: _TypeAlias = _typing.Literal["_work_limit", b"_work_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap_limit) -> _WhichOneofReturnType__gap_limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__partitions) -> _WhichOneofReturnType__partitions | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
     @_typing.overload
@@ -271,6 +350,7 @@ class Result(_message.Message):
     NOTICES_FIELD_NUMBER: _builtins.int
     ELAPSED_SECONDS_FIELD_NUMBER: _builtins.int
     WORK_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
     status: Global___SolveStatus.ValueType
     """What was found."""
     stop_reason: Global___StopReason.ValueType
@@ -303,6 +383,10 @@ class Result(_message.Message):
     def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Remarks on the input and the outcome, for people."""
 
+    @_builtins.property
+    def explanation(self) -> _explanation_pb2.Explanation:
+        """Why no scheme exists. Set only with SOLVE_STATUS_INFEASIBLE."""
+
     def __init__(
         self,
         *,
@@ -317,10 +401,11 @@ class Result(_message.Message):
         notices: _abc.Iterable[_builtins.str] | None = ...,
         elapsed_seconds: _builtins.float = ...,
         work: _builtins.int = ...,
+        explanation: _explanation_pb2.Explanation | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "evaluation", b"evaluation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "gap", b"gap", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

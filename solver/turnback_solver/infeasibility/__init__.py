@@ -1,0 +1,1 @@
+"""Proves that no scheme keeps the rules, and explains why."""
