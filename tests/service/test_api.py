@@ -123,6 +123,13 @@ def test_all_faults_come_at_once_with_unknown_fields_at_any_depth(server):
     ]
 
 
+def test_a_milp_too_large_is_refused_before_it_is_queued(server):
+    request = long_request()
+    request.options.method = solve_pb2.METHOD_MILP
+    paths, _ = faults_of(lambda: next(server.stub.Solve(request)))
+    assert paths == ["options.method"]
+
+
 def test_an_empty_request_lacks_only_its_own_fields(server):
     paths, _ = faults_of(lambda: server.stub.EvaluateScheme(pb.EvaluateSchemeRequest()))
     assert paths == ["problem", "scheme"]

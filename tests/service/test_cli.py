@@ -136,3 +136,27 @@ def test_start_up_loads_nothing_heavy(module, too_heavy):
     code = f"import sys, turnback_service.{module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert too_heavy.isdisjoint(loaded)
+
+
+def test_milp_proves_a_tiny_line(where):
+    run = turnback("solve", TINY, "--method", "milp", "--gap", 0.0001, "--threads", 1, *where)
+    assert "optimal scheme; proven" in run.stdout
+    assert "an express overtake anywhere" in run.stdout
+    assert "lower bound" in run.stderr
+    assert "ERROR" not in run.stderr
+
+
+def test_an_infeasible_problem_is_explained(server):
+    problem = json.dumps(tiny() | {"rules": {"max_section_frequency": 1}})
+    arguments = ("--method", "iterative", "--partitions", 5, "--server", server.address)
+    run = turnback("solve", "-", *arguments, stdin=problem)
+    assert run.returncode == 3
+    assert "No scheme exists: " in run.stdout
+    assert "To cure it, raise the most trains an hour on a section from 1 to" in run.stdout
+
+
+def test_export_prints_mps_or_refuses():
+    assert turnback("export-mps", TINY).stdout.rstrip().endswith("ENDATA")
+    refused = turnback("export-mps", "-", stdin=json.dumps(long_line()))
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert refused.stderr.startswith("standard input: the MILP would have 480,000 flow variables")

@@ -21,7 +21,7 @@ def written(content, name="p.json"):
 
 
 def read(content):
-    return solve_input(written(content), None, "auto", {}, None).problem
+    return solve_input(written(content), None, {}, {}, None).problem
 
 
 def complaints(content):
@@ -119,7 +119,7 @@ def test_an_oversized_list_is_refused_without_reading_it():
 def test_faults_name_their_file_or_flag(tmp_path):
     start = written({"routes": [{"stops": ["A", "Z"], "frequency": 4}]}, "s.json")
     with pytest.raises(CommandError) as raised:
-        solve_input(str(TINY), start, "magic", {"seed": -1, "threads": 2**40}, tmp_path)
+        solve_input(str(TINY), start, {"method": "magic"}, {"seed": -1, "threads": 2**40}, tmp_path)
     sources = {line.split(":")[0] for line in raised.value.lines}
     assert sources == {"s.json", "--method", "--seed", "--threads", "--output"}
 

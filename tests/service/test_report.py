@@ -70,6 +70,17 @@ def test_users_text_stays_text():
     assert "\\x1b[2J\\n\\u202e" in text
 
 
+def test_a_loose_gap_is_not_called_proven():
+    status, reason = solve_pb2.SOLVE_STATUS_FEASIBLE, solve_pb2.STOP_REASON_GAP_LIMIT
+    text = report(["A", "B"], status=status, stop_reason=reason)
+    assert text.startswith("A: feasible scheme; reached the gap limit")
+
+
+def test_an_explanation_stays_text():
+    text = report(["A", "B"], explanation={"summary": "[/b]\x1b[2J"})
+    assert "[/b]\\x1b[2J" in text
+
+
 def test_a_bound_shows_only_when_set():
     assert "Lower bound 9,000, gap 1.25%." in report(["A", "B"], lower_bound=9000, gap=0.0125)
     assert "bound" not in report(["A", "B"])
@@ -89,8 +100,8 @@ def test_the_saving(total, sentence):
 
 
 def test_a_baseline_that_breaks_rules_says_so():
-    baseline = Baseline(cost={"total": 2}, broken_rules=[evaluation_pb2.RULE_FLEET_SIZE])
-    assert saving(Cost(total=1), baseline)[1].endswith("breaks rules: fleet size.")
+    baseline = Baseline(cost={"total": 2}, broken_rules=[evaluation_pb2.RULE_TURNBACK_CAPACITY])
+    assert saving(Cost(total=1), baseline)[1].endswith("breaks rules: turn-back capacity.")
 
 
 def test_progress_outside_a_terminal_is_sparse():

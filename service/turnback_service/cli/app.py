@@ -58,6 +58,10 @@ def solve(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop after this long. [default: 60]")
     ] = None,
+    gap: Annotated[
+        float | None,
+        Option(metavar="G", help="Stop at this proven gap; 0.01 is 1%. [default: 0.0001]"),
+    ] = None,
     work_limit: Annotated[
         int | None, Option(metavar="N", help="Stop after about N schemes. Repeatable by seed.")
     ] = None,
@@ -68,7 +72,15 @@ def solve(
     start: Annotated[
         str | None, Option(metavar="SCHEME", help="A scheme or result file to improve on.")
     ] = None,
-    method: Annotated[str, Option(metavar="NAME", help="The way of solving.")] = "auto",
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, search, milp or iterative.")
+    ] = "auto",
+    backend: Annotated[
+        str, Option(metavar="NAME", help="The solver behind milp: scip or highs.")
+    ] = "scip",
+    partitions: Annotated[
+        int | None, Option(metavar="N", help="The steps of iterative. [default: 1000]")
+    ] = None,
     server: Server = None,
     as_json: AsJson = False,
     output: Annotated[
@@ -82,11 +94,14 @@ def solve(
 
         numbers = {
             "time_limit_seconds": time_limit,
+            "gap_limit": gap,
             "work_limit": work_limit,
             "seed": seed,
             "threads": threads,
+            "partitions": partitions,
         }
-        given = solve_input(problem, start, method, numbers, output)
+        names = {"method": method, "backend": backend}
+        given = solve_input(problem, start, names, numbers, output)
         run_solve(given, server, as_json=as_json, output=output)
 
 
@@ -105,6 +120,15 @@ def evaluate(
         from turnback_service.cli.inputs import evaluate_input
 
         run_evaluate(evaluate_input(problem, scheme), server, as_json=as_json)
+
+
+@app.command()
+def export_mps(problem: ProblemFile) -> None:
+    """Print the integrated MILP in MPS format, for another solver."""
+    with plain_failures():
+        from turnback_service.cli.export import run_export
+
+        run_export(problem)
 
 
 @app.command()

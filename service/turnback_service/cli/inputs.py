@@ -1,33 +1,42 @@
 """Turns files and flags into a checked request, and words its faults in their terms."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest
-from turnback.v1.solve_pb2 import Method
+from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
+from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.exits import CommandError, ExitCode
 from turnback_service.cli.output import unwritable
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
 from turnback_service.files.read import read_problem, read_scheme
 from turnback_service.messages.findings import Findings, sample
-from turnback_service.messages.requests import read_evaluate_request, read_solve_request
+from turnback_service.messages.requests import (
+    read_evaluate_request,
+    read_solve_request,
+    read_validate_request,
+)
 from turnback_solver import Fault, InvalidInputError, Problem, Scheme, SolveOptions
-from turnback_solver.faults import quoted
+from turnback_solver.faults import quoted, raise_if_any, under
+from turnback_solver.milp.size import model_faults
 
 _MOST_FAULT_BYTES = 4000
 _START = "options.starting_scheme"
 _FLAGS = {
     "options.method": "--method",
     "options.time_limit_seconds": "--time-limit",
+    "options.backend": "--backend",
+    "options.gap_limit": "--gap",
+    "options.partitions": "--partitions",
     "options.work_limit": "--work-limit",
     "options.seed": "--seed",
     "options.threads": "--threads",
 }
-_METHODS = {
-    name.removeprefix("METHOD_").lower(): number for name, number in Method.items() if number
+_CHOICES: dict[str, Sequence[tuple[str, int]]] = {
+    "method": Method.items(),
+    "backend": Backend.items(),
 }
 
 
@@ -48,17 +57,15 @@ class EvaluateInput:
 def solve_input(
     problem_file: str,
     start_file: str | None,
-    method: str,
+    names: Mapping[str, str],
     numbers: Mapping[str, float | None],
     output: Path | None,
 ) -> SolveInput:
-    """`numbers` holds the numeric options, by their names in the contract."""
+    """`names` and `numbers` hold the options, by their fields in the contract."""
     with _faults_by_source({"problem": problem_file, _START: start_file}) as findings:
         request = SolveRequest(problem=read_problem(problem_file, "problem", findings))
-        fill(request.options, {**numbers, "method": _METHODS.get(method)}, "options", findings)
-        if method not in _METHODS:
-            choices = " or ".join(_METHODS)
-            findings.reject("options.method", f"must be {choices}, not {quoted(method)}")
+        chosen = {field: _chosen(field, name, findings) for field, name in names.items()}
+        fill(request.options, {**numbers, **chosen}, "options", findings)
         if start_file is not None:
             request.options.starting_scheme.CopyFrom(read_scheme(start_file, _START, findings))
         if output and (complaint := unwritable(output, problem_file)):
@@ -73,6 +80,25 @@ def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:
             scheme=read_scheme(scheme_file, "scheme", findings),
         )
         return EvaluateInput(request, *read_evaluate_request(request, findings))
+
+
+def export_input(problem_file: str) -> Problem:
+    with _faults_by_source({"problem": problem_file}) as findings:
+        request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
+        problem = read_validate_request(request, findings)
+        raise_if_any(under("problem", model_faults(problem)))
+        return problem
+
+
+def _chosen(field: str, name: str, findings: Findings) -> int | None:
+    """The value of an enum option, from its name on the command line."""
+    values = _CHOICES[field]
+    numbers = {full.partition("_")[2].lower(): number for full, number in values if number}
+    if name not in numbers:
+        *others, last = numbers
+        choices = f"{', '.join(others)} or {last}"
+        findings.reject(f"options.{field}", f"must be {choices}, not {quoted(name)}")
+    return numbers.get(name)
 
 
 @contextmanager

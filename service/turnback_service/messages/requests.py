@@ -47,8 +47,10 @@ def read_evaluate_request(
     return problem, scheme
 
 
-def read_validate_request(request: ValidateProblemRequest) -> Problem:
-    findings = Findings()
+def read_validate_request(
+    request: ValidateProblemRequest, findings: Findings | None = None
+) -> Problem:
+    findings = findings or Findings()
     problem = _problem_of(request, findings)
     findings.raise_if_any()
     assert problem

@@ -49,6 +49,8 @@ def _described(progress: solve_pb2.Progress) -> str:
         return "Waiting for a solver"
     if progress.phase == solve_pb2.PHASE_COMPILING:
         return COMPILING
+    if progress.phase == solve_pb2.PHASE_EXPLAINING:
+        return f"{progress.elapsed_seconds:.1f} s: no scheme exists; finding out why"
     found = progress.HasField("best_cost")
     best = f"best cost {money(progress.best_cost)} an hour" if found else "no scheme yet"
     return ", ".join(filter(None, [f"{progress.elapsed_seconds:.1f} s: {best}", bound(progress)]))

@@ -27,8 +27,10 @@ def result_report(problem: Problem, result: Result, console: Console) -> str:
     if result.HasField("scheme"):
         baseline = result.baseline if result.HasField("baseline") else None
         parts += _priced_scheme(problem, result.scheme, result.evaluation, baseline, console)
-    if bound := verdicts.bound(result):
-        parts.append(Text(f"{bound.capitalize()}."))
+    parts += map(Text, verdicts.proof(result))
+    if result.HasField("explanation"):
+        for sentence in verdicts.explanation(result.explanation):
+            parts += ["", Text(printable(sentence, console.encoding))]
     parts += _notices([*result.notices, *result.evaluation.notices], console)
     return _rendered(parts, console)
 

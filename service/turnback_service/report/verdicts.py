@@ -2,6 +2,7 @@
 
 from turnback.v1 import solve_pb2
 from turnback.v1.evaluation_pb2 import Baseline, Cost, Rule
+from turnback.v1.explanation_pb2 import Explanation
 from turnback_service.report.text import money
 
 _FOUND = {
@@ -15,12 +16,18 @@ _STOPPED = {
     solve_pb2.STOP_REASON_TIME_LIMIT: "reached the time limit",
     solve_pb2.STOP_REASON_WORK_LIMIT: "reached the work limit",
     solve_pb2.STOP_REASON_CANCELLED: "cancelled",
+    solve_pb2.STOP_REASON_GAP_LIMIT: "proven",
+    solve_pb2.STOP_REASON_EXHAUSTED: "proven",
 }
+_WITHIN_GAP = (solve_pb2.SOLVE_STATUS_FEASIBLE, solve_pb2.STOP_REASON_GAP_LIMIT)
+_OVERTAKING = "The model lets an express overtake anywhere."
 
 
 def outcome(result: solve_pb2.Result) -> str:
     # A newer server may send values that this client does not know.
     found, stopped = _FOUND.get(result.status, "solved"), _STOPPED.get(result.stop_reason, "ended")
+    if (result.status, result.stop_reason) == _WITHIN_GAP:
+        stopped = "reached the gap limit"
     return f"{found}; {stopped} after {result.elapsed_seconds:.1f} s"
 
 
@@ -30,6 +37,19 @@ def bound(report: solve_pb2.Result | solve_pb2.Progress) -> str:
         return ""
     gap = f", gap {report.gap:.2%}" if report.HasField("gap") else ""
     return f"lower bound {money(report.lower_bound)}{gap}"
+
+
+def proof(result: solve_pb2.Result) -> list[str]:
+    """What the bound means, with the assumption that it rests on."""
+    return [f"{said.capitalize()}. {_OVERTAKING}"] if (said := bound(result)) else []
+
+
+def explanation(explained: Explanation) -> list[str]:
+    sentences = [explained.summary]
+    for index, cure in enumerate(explained.cures):
+        changes = ", and ".join(change.message for change in cure.changes)
+        sentences.append(f"{'Or' if index else 'To cure it,'} {changes}.")
+    return sentences
 
 
 def saving(cost: Cost, baseline: Baseline | None) -> list[str]:
@@ -55,4 +75,5 @@ def saving(cost: Cost, baseline: Baseline | None) -> list[str]:
 def _rule_name(rule: Rule.ValueType) -> str:
     if rule not in Rule.values():
         return f"rule {rule}"
-    return Rule.Name(rule).removeprefix("RULE_").replace("_", " ").lower()
+    words = Rule.Name(rule).removeprefix("RULE_").replace("_", " ").lower()
+    return words.replace("turnback", "turn-back")
