@@ -7,9 +7,10 @@ from benchmarks.problems import load_problem, read_data, scheme_from
 from benchmarks.rows import Row
 from tests.support.enumeration import enumerated_optimum
 from tests.support.lines import random_problem, random_scheme
+from tests.support.proofs import enumerated_skeleton, prove_alone, random_skeletons, skeleton_bound
 from tests.support.published import MINUTES_TO_B, SHARES, solve_published_example
 from tests.support.reference_lp import lp_passenger_cost
-from turnback_solver import evaluate, solve
+from turnback_solver import Method, Problem, SolveOptions, evaluate, solve
 
 
 def measure() -> Iterator[Row]:
@@ -19,9 +20,14 @@ def measure() -> Iterator[Row]:
     pairs = zip(minutes + shares, MINUTES_TO_B + SHARES, strict=True)
     yield _all_agree("Figures of the Spiess-Florian example", [_close(*p, 1e-5) for p in pairs])
     yield _all_agree("Random schemes, against the LP", [_equals_lp(s) for s in range(1000, 3000)])
-    yield _all_agree(
-        "Random tiny lines, against enumeration", [_equals_optimum(s) for s in range(1000, 1300)]
-    )
+    problems = [random_problem(seed, 3 + seed % 3) for seed in range(1000, 1300)]
+    optima = list(zip(problems, map(enumerated_optimum, problems), strict=True))
+    for method in (Method.SEARCH, Method.AUTO):
+        verdicts = [_solves_to(method, *case) for case in optima]
+        yield _all_agree(f"Tiny lines: `{method.name.lower()}`, against enumeration", verdicts)
+    yield _all_agree("Tiny lines: the proof alone", [_proves(*case) for case in optima])
+    verdicts = [verdict for seed in range(1000, 1300) for verdict in _skeleton_verdicts(seed)]
+    yield _all_agree("Single skeletons: the proof, against enumeration", verdicts)
 
 
 def _all_agree(what: str, verdicts: list[bool]) -> Row:
@@ -52,7 +58,19 @@ def _equals_lp(seed: int) -> bool:
     return _close(found, lp_passenger_cost(problem, scheme))
 
 
-def _equals_optimum(seed: int) -> bool:
-    problem = random_problem(seed, station_count=3 + seed % 3)
-    evaluation = solve(problem).evaluation
-    return _close(evaluation.cost.total if evaluation else math.inf, enumerated_optimum(problem))
+def _solves_to(method: Method, problem: Problem, optimum: float) -> bool:
+    evaluation = solve(problem, SolveOptions(method=method, gap_limit=0)).evaluation
+    return _close(evaluation.cost.total if evaluation else math.inf, optimum)
+
+
+def _proves(problem: Problem, optimum: float) -> bool:
+    cost, last_bound, bounds = prove_alone(problem)
+    return _close(cost, optimum) and _close(last_bound, optimum) and max(bounds) <= optimum
+
+
+def _skeleton_verdicts(seed: int) -> Iterator[bool]:
+    station_count, max_routes = ((5, 4), (6, 3), (7, 2), (10, 1))[seed % 4]
+    problem = random_problem(seed, station_count, max_routes)
+    for skeleton in random_skeletons(problem, seed, 4):
+        if (best := enumerated_skeleton(problem, skeleton)) < math.inf:
+            yield _close(skeleton_bound(problem, skeleton, 1.05 * best), best)

@@ -13,7 +13,7 @@ import numba
 from benchmarks.problems import EXAMPLE, ROOT, problem_from
 from benchmarks.rows import Row
 from tests.support.reference_lp import build_lp, ride_hops
-from turnback_solver import Problem, Scheme, SolveOptions, evaluate, solve
+from turnback_solver import Method, Problem, Scheme, SolveOptions, evaluate, solve
 from turnback_solver.corridor import build_corridor, trips_of
 from turnback_solver.plan import to_plan
 from turnback_solver.search.scoring import crowding_estimate, empty_scratch, uncrowded_cost
@@ -34,7 +34,7 @@ def _price_repeatedly(corridor, plan, scratch, with_flows):
 
 def measure() -> Iterator[Row]:
     problem = problem_from(json.loads(EXAMPLE.read_text("utf-8")))
-    result = solve(problem, SolveOptions(work_limit=500_000))
+    result = solve(problem, SolveOptions(method=Method.SEARCH))
     scheme, cost = result.scheme, result.evaluation.cost
     assert len(scheme.routes) == 4
     corridor, plan = build_corridor(problem), to_plan(problem, scheme)

@@ -1,10 +1,11 @@
 """How near the best-known cost each seed gets, and how soon."""
 
+import threading
 from collections.abc import Iterator
 
 from benchmarks.problems import load_problem, read_data
 from benchmarks.rows import Row
-from turnback_solver import Problem, Progress, SolveOptions, solve
+from turnback_solver import Phase, Problem, Progress, SolveOptions, solve
 
 SEEDS = range(5)
 
@@ -40,11 +41,14 @@ def _improvements(
     problem: Problem, seed: int, seconds: float, known: float
 ) -> list[tuple[float, float]]:
     """When each better scheme came, and how far above the best-known cost it was."""
-    found = []
+    found, stop = [], threading.Event()
 
     def note(progress: Progress) -> None:
         if progress.scheme:
             found.append((progress.elapsed_seconds, progress.best_cost / known - 1))
+        # What is left of the time would go to the proof.
+        if progress.phase is Phase.PROVING:
+            stop.set()
 
-    solve(problem, SolveOptions(time_limit_seconds=seconds, seed=seed), note)
+    solve(problem, SolveOptions(time_limit_seconds=seconds, seed=seed), note, stop)
     return found
