@@ -11,7 +11,9 @@ PROVEN = 1e-4
 TARGETS = {
     "synthetic-10": (PROVEN, 5),
     "synthetic-12": (PROVEN, 30),
-    **dict.fromkeys(("bart-orange", "bengaluru-yellow", "athens-line1", "washington-red"), (PROVEN, 10)),
+    **dict.fromkeys(
+        ("bart-orange", "bengaluru-yellow", "athens-line1", "washington-red"), (PROVEN, 10)
+    ),
     **dict.fromkeys(("london-victoria", "london-bakerloo", "bart-yellow"), (0.01, 60)),
     "chengdu-like": (0.03, 60),
     "bengaluru-green": (0.05, 60),

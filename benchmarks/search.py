@@ -46,7 +46,7 @@ def _improvements(
     def note(progress: Progress) -> None:
         if progress.scheme:
             found.append((progress.elapsed_seconds, progress.best_cost / known - 1))
-        # What is left of the time would go to the proof.
+        # From here most of the time goes to the proof, so stopping can only understate the search.
         if progress.phase is Phase.PROVING:
             stop.set()
 

@@ -17,7 +17,8 @@ ROUTE = np.dtype(
         ("last", "i8"),
         ("train", "i8"),
         ("frequency", "i8"),
-        ("stops", "u1", MAX_STATIONS),
+        # Long enough to leave no padding, whose stray bytes would tell equal plans apart.
+        ("stops", "u1", -(-MAX_STATIONS // 8) * 8),
     ],
     align=True,
 )

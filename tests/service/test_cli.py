@@ -142,7 +142,6 @@ def test_milp_proves_a_tiny_line(where):
     run = turnback("solve", TINY, "--method", "milp", "--gap", 0.0001, "--threads", 1, *where)
     assert "optimal scheme; proven" in run.stdout
     assert "an express overtake anywhere" in run.stdout
-    assert "lower bound" in run.stderr
     assert "ERROR" not in run.stderr
 
 

@@ -7,7 +7,7 @@ from turnback_solver.tracker import Tracker
 # Of the gap.
 _FIRST_STRIDE = 0.2
 # Each round aims to multiply all the work so far by this.
-_GROWTH = 3.0
+_GROWTH = 2.5
 _LEAST_ROUND_WORK = 100_000
 # A round that overruns its work by this factor starts to lower its target.
 _OVERRUN = 1.5

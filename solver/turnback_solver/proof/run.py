@@ -103,14 +103,23 @@ class Proof:
                 self._waiting.appendleft(rest)
             self._paused.append(batch)
             return
-        skeletons, bounds = batch.skeletons, batch.bounds
-        ranged = (skeletons[:, LOW] < skeletons[:, HIGH]).any(axis=1)
-        split = ranged & (bounds < self._target)
+        self._file(batch.skeletons, batch.bounds)
+
+    def _file(self, skeletons: Skeletons, bounds: Floats) -> None:
+        """Keeps those that have reached the target, and queues the rest, halved if they can be."""
+        due = bounds < self._target
+        self._keep(skeletons[~due], bounds[~due])
+        split = due & (skeletons[:, LOW] < skeletons[:, HIGH]).any(axis=1)
+        parents = np.flatnonzero(due & ~split)
+        queued = skeletons[parents]
         if split.any():
-            halves, parents = self._space.halved(skeletons[split])
-            if len(halves):
-                self._waiting.appendleft((halves, bounds[split][parents]))
-        self._keep(skeletons[~split], bounds[~split])
+            halves, of = self._space.halved(skeletons[split])
+            parents = np.concatenate([parents, np.flatnonzero(split)[of]])
+            queued = np.concatenate([queued, halves])
+        if len(parents):
+            # Neighbours stay together, since each starts from the last one's prices.
+            order = parents.argsort(kind="stable")
+            self._waiting.appendleft((queued[order], bounds[parents[order]]))
 
     def _count_work(self, work: int) -> None:
         self._tracker.work += work
@@ -130,11 +139,7 @@ class Proof:
         if groups:
             self._pacer.start_round(self._bound)
         while groups:
-            skeletons, bounds = groups.pop()
-            due = bounds < self._target
-            self._keep(skeletons[~due], bounds[~due])
-            if due.any():
-                self._waiting.appendleft((skeletons[due], bounds[due]))
+            self._file(*groups.pop())
 
     def _report_bound(self) -> None:
         nothing_left = self._bound >= BARRED / 10

@@ -67,9 +67,14 @@ class Search:
                     self._archive.add(self._priced(candidate))
 
     @property
-    def converged(self) -> bool:
+    def staleness(self) -> float:
+        """0 or less while improvements keep coming, and 1 once it has converged."""
         patience = _LEAST_PATIENCE + _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
-        return self._work > 3 * self._work_at_improvement + patience
+        return (self._work - 3 * self._work_at_improvement) / patience
+
+    @property
+    def converged(self) -> bool:
+        return self.staleness >= 1
 
     def _fitted(self, plan: Plan) -> Plan:
         """The plan in as many slots as there may be routes; its most frequent routes if more."""
