@@ -1,0 +1,33 @@
+"""The requests that take more than filling in."""
+
+import uuid
+from collections.abc import Iterable, Mapping
+
+from turnback.v1.job_pb2 import JobFilter, JobState
+from turnback.v1.problem_pb2 import Problem
+from turnback.v1.service_pb2 import ListJobsRequest, SubmitJobRequest
+from turnback.v1.solve_pb2 import SolveOptions
+
+Labels = Mapping[str, str]
+States = Iterable[JobState.ValueType]
+
+
+def submission(
+    problem: Problem,
+    options: SolveOptions | None,
+    request_id: str | None,
+    priority: int,
+    labels: Labels | None,
+) -> SubmitJobRequest:
+    return SubmitJobRequest(
+        problem=problem,
+        options=options,
+        # Without an id, a retry after a lost answer would make a second job.
+        request_id=request_id or str(uuid.uuid4()),
+        priority=priority,
+        labels=labels,
+    )
+
+
+def first_page(states: States, labels: Labels | None, page_size: int) -> ListJobsRequest:
+    return ListJobsRequest(filter=JobFilter(states=states, labels=labels), page_size=page_size)
