@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 STUBS_OUT ?= proto
 
-.PHONY: install demo test lint bench stubs check-stubs
+.PHONY: install demo test lint bench stubs check-stubs node-client check-clients
 
 install: $(INSTALLED)
 	@:
@@ -33,6 +33,14 @@ lint: install check-stubs
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+# These two also need Node 20 or later, and npm.
+node-client: install
+	cd examples/node && npm install --ignore-scripts --no-audit --no-fund --loglevel=error
+	cd examples/node && ../../$(BIN)/buf generate
+
+check-clients: node-client
+	TURNBACK_TEST_NODE=1 $(BIN)/python -m pytest tests/service/test_other_clients.py
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc --proto_path=proto
 

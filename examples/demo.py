@@ -1,11 +1,13 @@
 """Starts a server on a free port, solves the 19-station example through it, and stops it."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 TURNBACK = [sys.executable, "-m", "turnback_service"]
 PROBLEM = Path(__file__).with_name("airport-line.json")
@@ -16,7 +18,15 @@ def main() -> int:
     signal.signal(signal.SIGINT, lambda *_: None)
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: sys.exit(1))
-    serve = [*TURNBACK, "serve", "--listen", "127.0.0.1:0"]
+    # The user's own settings, such as a token or a database, are for their own service.
+    for name in [name for name in os.environ if name.startswith("TURNBACK_")]:
+        del os.environ[name]
+    with TemporaryDirectory() as folder:
+        return solve_on_new_server(f"sqlite:///{folder}/jobs.sqlite")
+
+
+def solve_on_new_server(database: str) -> int:
+    serve = [*TURNBACK, "serve", "--listen", "127.0.0.1:0", "--database", database]
     with subprocess.Popen(serve, stderr=subprocess.PIPE, text=True, process_group=0) as server:
         try:
             address = listening_address(server.stderr or ())

@@ -6,8 +6,10 @@ from rich.console import Console
 
 from turnback.v1 import evaluation_pb2, solve_pb2
 from turnback.v1.evaluation_pb2 import Baseline, Cost
+from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, JOB_STATE_FAILED, JOB_STATE_RUNNING, Job
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.scheme_pb2 import Scheme
+from turnback_service.report.jobs import cancellation, job_table
 from turnback_service.report.progress import progress_display
 from turnback_service.report.strip import strip_diagram
 from turnback_service.report.terminal import result_report
@@ -113,3 +115,18 @@ def test_progress_outside_a_terminal_is_sparse():
     assert log.getvalue().splitlines() == [
         f"{seconds}.0 s: best cost 5,000 an hour" for seconds in (0, 1, 2, 4, 8)
     ]
+
+
+def test_a_job_takes_one_line_and_its_text_stays_text():
+    jobs = [
+        Job(id="a" * 36, state=JOB_STATE_RUNNING, problem_name="[red]\n", labels={"k": "\x1b[2J"}),
+        Job(id="b" * 36, state=99, progress={"best_cost": 28831.2, "gap": 0.015}),
+    ]
+    _, first, second = (line.split() for line in job_table(jobs, "utf-8").splitlines())
+    assert first[:2] + first[4:] == ["a" * 36, "running", "-", "-", "[red]\\n", "k=\\x1b[2J"]
+    assert second[1:3] + second[5:] == ["state", "99", "28,831", "1.50%", "-"]
+
+
+def test_cancelling_tells_what_became_of_the_job():
+    assert cancellation(Job(state=JOB_STATE_FAILED)) == "The job had already failed."
+    assert cancellation(Job(state=JOB_STATE_CANCELLED)) == "Cancelled before any scheme was found."

@@ -7,6 +7,7 @@ from rich.console import Console
 
 from turnback.v1.service_pb2 import EvaluateSchemeResponse
 from turnback_service.api.address import Address
+from turnback_service.cli.connection_options import Access
 from turnback_service.cli.inputs import EvaluateInput
 from turnback_service.cli.output import print_json, print_text
 from turnback_service.messages import answers
@@ -15,10 +16,12 @@ from turnback_service.report.terminal import evaluation_report
 from turnback_solver import warm_up
 
 
-def run_evaluate(given: EvaluateInput, server: Address | None, *, as_json: bool) -> None:
+def run_evaluate(
+    given: EvaluateInput, server: Address | None, access: Access, *, as_json: bool
+) -> None:
     # There is nothing to save, and Python's own handler would wait for native code to return.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    response = _evaluated(given, server)
+    response = _evaluated(given, server, access)
     if as_json:
         print_json(response.evaluation)
     else:
@@ -26,10 +29,13 @@ def run_evaluate(given: EvaluateInput, server: Address | None, *, as_json: bool)
         print_text(evaluation_report(request.problem, request.scheme, response, Console()))
 
 
-def _evaluated(given: EvaluateInput, server: Address | None) -> EvaluateSchemeResponse:
+def _evaluated(
+    given: EvaluateInput, server: Address | None, access: Access
+) -> EvaluateSchemeResponse:
     if server is None:
         warm_up(lambda: print(COMPILING, file=sys.stderr))
         return answers.evaluate(given.problem, given.scheme)
-    from turnback_service.cli import remote
+    from turnback_service.cli.remote import connected
 
-    return remote.evaluate(server, given.request)
+    with connected(server, access) as client:
+        return client.evaluate(given.request.problem, given.request.scheme)

@@ -8,6 +8,7 @@ from pathlib import Path
 from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
 from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.exits import CommandError, ExitCode
+from turnback_service.cli.fault_places import located
 from turnback_service.cli.output import unwritable
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
@@ -18,22 +19,12 @@ from turnback_service.messages.requests import (
     read_solve_request,
     read_validate_request,
 )
-from turnback_solver import Fault, InvalidInputError, Problem, Scheme, SolveOptions
+from turnback_solver import InvalidInputError, Problem, Scheme, SolveOptions
 from turnback_solver.faults import quoted, raise_if_any, under
 from turnback_solver.milp.size import model_faults
 
 _MOST_FAULT_BYTES = 4000
 _START = "options.starting_scheme"
-_FLAGS = {
-    "options.method": "--method",
-    "options.time_limit_seconds": "--time-limit",
-    "options.backend": "--backend",
-    "options.gap_limit": "--gap",
-    "options.partitions": "--partitions",
-    "options.work_limit": "--work-limit",
-    "options.seed": "--seed",
-    "options.threads": "--threads",
-}
 _CHOICES: dict[str, Sequence[tuple[str, int]]] = {
     "method": Method.items(),
     "backend": Backend.items(),
@@ -113,14 +104,7 @@ def _faults_by_source(files: Mapping[str, str | None]) -> Iterator[Findings]:
         yield Findings()
     except InvalidInputError as error:
         shown = sample(error.faults, most_bytes=_MOST_FAULT_BYTES)
-        lines = [_located(fault, names | _FLAGS) for fault in shown]
+        lines = [located(fault.path, fault.message, names) for fault in shown]
         if hidden := len(error.faults) - len(shown):
             lines.append(f"... and {hidden:,} more")
         raise CommandError(ExitCode.BAD_INPUT, *lines) from error
-
-
-def _located(fault: Fault, sources: Mapping[str, str]) -> str:
-    for path, source in sources.items():
-        if f"{fault.path}.".startswith(f"{path}."):
-            return f"{source}: {Fault(fault.path[len(path) + 1 :], fault.message)}"
-    return str(fault)

@@ -19,7 +19,7 @@ def print_json(message: Message) -> None:
     print_text(json_text(message, ascii_only=sys.stdout.encoding.lower() != "utf-8"))
 
 
-def unwritable(path: Path, problem_file: str) -> str | None:
+def unwritable(path: Path, problem_file: str | None = None) -> str | None:
     """Why a result should not go to `path`: worth knowing before a long solve."""
     try:
         if str(path) == "-":
@@ -28,7 +28,12 @@ def unwritable(path: Path, problem_file: str) -> str | None:
             return f"{path} is a folder"
         if not path.parent.is_dir():
             return f"the folder {path.parent} does not exist"
-        if path.exists() and Path(problem_file).exists() and path.samefile(problem_file):
+        if (
+            problem_file
+            and path.exists()
+            and Path(problem_file).exists()
+            and path.samefile(problem_file)
+        ):
             return f"{path} is the problem file"
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             return f"no permission to write {path}"

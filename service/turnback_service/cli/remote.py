@@ -1,68 +1,74 @@
-"""The calls behind --server."""
+"""The client, as the commands use it."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
-import grpc
-
-from turnback.v1 import service_pb2 as pb
-from turnback.v1.service_pb2_grpc import TurnbackServiceStub
-from turnback.v1.solve_pb2 import Result
+from turnback.v1.service_pb2 import SolveRequest
+from turnback.v1.solve_pb2 import Progress, Result
 from turnback_service.api.address import Address
+from turnback_service.cli.connection_options import Access
 from turnback_service.cli.exits import CommandError, ExitCode
-from turnback_service.messages.answers import OnProgress
-from turnback_service.messages.limits import MESSAGE_SIZE_OPTIONS
-
-_CANCEL_TIMEOUT_SECONDS = 10
-
-
-def solve(
-    server: Address, request: pb.SolveRequest, on_progress: OnProgress, stop: Event
-) -> Result:
-    with _connected(server) as stub:
-        canceller = None
-        for response in stub.Solve(request):
-            if response.HasField("result"):
-                return response.result
-            if canceller is None:
-                # The stream can be silent for seconds, so another thread waits for `stop`.
-                arguments = (stub, response.job_id, stop)
-                canceller = Thread(target=_cancel_on_stop, args=arguments, daemon=True)
-                canceller.start()
-            if response.HasField("progress"):
-                on_progress(response.progress)
-    raise CommandError(ExitCode.FAILED, f"{server} sent no result")
-
-
-def evaluate(server: Address, request: pb.EvaluateSchemeRequest) -> pb.EvaluateSchemeResponse:
-    with _connected(server) as stub:
-        return stub.EvaluateScheme(request)
-
-
-def _cancel_on_stop(stub: TurnbackServiceStub, job_id: str, stop: Event) -> None:
-    stop.wait()
-    # The stream reports a lost server. ValueError means that it has ended and closed the channel.
-    with suppress(grpc.RpcError, ValueError):
-        stub.CancelJob(pb.CancelJobRequest(job_id=job_id), timeout=_CANCEL_TIMEOUT_SECONDS)
+from turnback_service.cli.remote_failures import explained
+from turnback_service.client import Client, ServiceError, Tls
 
 
 @contextmanager
-def _connected(server: Address) -> Iterator[TurnbackServiceStub]:
-    # A proxy named in the environment would reach its own loopback, not ours.
-    options = [*MESSAGE_SIZE_OPTIONS, ("grpc.enable_http_proxy", int(not server.is_loopback))]
-    with grpc.insecure_channel(str(server), options) as channel:
+def connected(server: Address, access: Access) -> Iterator[Client]:
+    with _client(server, access) as client:
         try:
-            yield TurnbackServiceStub(channel)
-        except grpc.RpcError as error:
-            raise _explained(server, error.code(), error.details() or "") from error
+            yield client
+        except ServiceError as error:
+            raise explained(server, error) from error
 
 
-def _explained(server: Address, code: grpc.StatusCode, details: str) -> CommandError:
-    if code is grpc.StatusCode.UNAVAILABLE:
-        cause = details.rpartition(": ")[2]
-        advice = f"cannot reach {server} ({cause}); is `turnback serve` running there?"
-        return CommandError(ExitCode.SERVER_UNAVAILABLE, advice)
-    invalid = code is grpc.StatusCode.INVALID_ARGUMENT
-    exit_code = ExitCode.BAD_INPUT if invalid else ExitCode.FAILED
-    return CommandError(exit_code, f"{server}: {code.name}: {details}")
+def followed(client: Client, job_id: str, on_progress: Callable[[Progress], None]) -> Result:
+    events = client.watch(job_id)
+    while isinstance(event := next(events), Progress):
+        on_progress(event)
+    return event
+
+
+def solve(
+    server: Address,
+    access: Access,
+    request: SolveRequest,
+    on_progress: Callable[[Progress], None],
+    stop: Event,
+) -> Result:
+    with connected(server, access) as client:
+        job = client.submit(request.problem, request.options)
+        # The stream can be silent for seconds, so another thread waits for `stop`.
+        Thread(target=_cancel_on_stop, args=(client, job.id, stop), daemon=True).start()
+        return followed(client, job.id, on_progress)
+
+
+def _cancel_on_stop(client: Client, job_id: str, stop: Event) -> None:
+    stop.wait()
+    # The watch reports a lost server. ValueError means that it has ended and closed the client.
+    with suppress(ServiceError, ValueError):
+        client.cancel(job_id)
+
+
+def _client(server: Address, access: Access) -> Client:
+    tls = Tls(ca=access.tls_ca, cert=access.client_cert, key=access.client_key)
+    try:
+        return Client(
+            str(server),
+            token=_token(access),
+            tls=tls if access.tls or tls != Tls() else None,
+            allow_plaintext_token=access.allow_plaintext_token,
+            patience_seconds=access.patience,
+        )
+    except OSError as error:
+        complaint = f"{error.filename}: cannot be read: {error.strerror}"
+        raise CommandError(ExitCode.BAD_INPUT, complaint) from error
+    except ValueError as error:
+        raise CommandError(ExitCode.BAD_INPUT, str(error)) from error
+
+
+def _token(access: Access) -> str | None:
+    if access.token_file:
+        return access.token_file.read_text(encoding="utf-8-sig", errors="replace").strip()
+    return os.environ.get("TURNBACK_TOKEN", "").strip() or None

@@ -1,7 +1,7 @@
 """A solve's progress: one live line in a terminal, and a few plain lines anywhere else."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
@@ -11,7 +11,6 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from turnback.v1 import solve_pb2
-from turnback_service.messages.answers import OnProgress
 from turnback_service.report.text import money
 from turnback_service.report.verdicts import bound
 
@@ -19,7 +18,7 @@ COMPILING = "Compiling the solver for this machine. This happens once, and takes
 
 
 @contextmanager
-def progress_display(console: Console) -> Iterator[OnProgress]:
+def progress_display(console: Console) -> Iterator[Callable[[solve_pb2.Progress], None]]:
     if not console.is_interactive:
         yield _PlainLines(console.file).show
         return

@@ -1,0 +1,60 @@
+"""The arguments and options that several commands take."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ProblemFile = Annotated[
+    str, Argument(metavar="PROBLEM", help="A problem file, or - for standard input.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the report.")]
+OutputFile = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Also save the result as JSON.")
+]
+
+
+@dataclass(frozen=True)
+class SolveFlags:
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop after this long. [default: 60]")
+    ] = None
+    gap: Annotated[
+        float | None,
+        Option(metavar="G", help="Stop at this proven gap; 0.01 is 1%. [default: 0.0001]"),
+    ] = None
+    work_limit: Annotated[
+        int | None, Option(metavar="N", help="Stop after about N schemes. Repeatable by seed.")
+    ] = None
+    seed: Annotated[int | None, Option(metavar="N", help="Seed the search. [default: 0]")] = None
+    threads: Annotated[
+        int | None, Option(metavar="N", help="Threads to use. [default: one a core]")
+    ] = None
+    start: Annotated[
+        str | None, Option(metavar="SCHEME", help="A scheme or result file to improve on.")
+    ] = None
+    method: Annotated[str, Option(metavar="NAME", help="auto, search, milp or iterative.")] = "auto"
+    backend: Annotated[
+        str, Option(metavar="NAME", help="The solver behind milp: scip or highs.")
+    ] = "scip"
+    partitions: Annotated[
+        int | None, Option(metavar="N", help="The steps of iterative. [default: 1000]")
+    ] = None
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The options that name a choice, by their fields in the contract."""
+        return {"method": self.method, "backend": self.backend}
+
+    @property
+    def numbers(self) -> dict[str, float | None]:
+        """The numeric options, by their fields in the contract."""
+        return {
+            "time_limit_seconds": self.time_limit,
+            "gap_limit": self.gap,
+            "work_limit": self.work_limit,
+            "seed": self.seed,
+            "threads": self.threads,
+            "partitions": self.partitions,
+        }

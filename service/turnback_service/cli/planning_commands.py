@@ -1,0 +1,55 @@
+"""The commands that need no service. Each imports its work when run."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from turnback_service.cli.connection_options import Access, OptionalServer
+from turnback_service.cli.exits import plain_failures
+from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags
+
+SchemeFile = Annotated[
+    str, Argument(metavar="SCHEME", help="A scheme or result file, or - for standard input.")
+]
+
+
+def solve(
+    *,
+    problem: ProblemFile,
+    flags: SolveFlags,
+    as_json: AsJson = False,
+    output: OutputFile = None,
+    server: OptionalServer = None,
+    access: Access,
+) -> None:
+    """Find the cheapest scheme. Ctrl-C prints the best so far."""
+    with plain_failures():
+        from turnback_service.cli.inputs import solve_input
+        from turnback_service.cli.solve import run_solve
+
+        given = solve_input(problem, flags.start, flags.names, flags.numbers, output)
+        run_solve(given, server, access, as_json=as_json, output=output)
+
+
+def evaluate(
+    *,
+    problem: ProblemFile,
+    scheme: SchemeFile,
+    as_json: AsJson = False,
+    server: OptionalServer = None,
+    access: Access,
+) -> None:
+    """Price a scheme, and list the rules that it breaks."""
+    with plain_failures():
+        from turnback_service.cli.evaluate import run_evaluate
+        from turnback_service.cli.inputs import evaluate_input
+
+        run_evaluate(evaluate_input(problem, scheme), server, access, as_json=as_json)
+
+
+def export_mps(problem: ProblemFile) -> None:
+    """Print the integrated MILP in MPS format, for another solver."""
+    with plain_failures():
+        from turnback_service.cli.export import run_export
+
+        run_export(problem)
