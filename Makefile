@@ -22,7 +22,8 @@ demo: install
 	@$(BIN)/python examples/demo.py
 
 test: install
-	$(BIN)/python -m pytest
+	@$(BIN)/python -c 'import turnback_solver; turnback_solver.warm_up()'
+	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=loadfile
 
 lint: install check-stubs
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ import sys
 from benchmarks.problems import DATA
 from turnback_solver import warm_up
 
-SUITES = ("agreement", "pricing", "search", "proof", "paper", "footprint")
+SUITES = ("agreement", "pricing", "search", "proof", "paper", "footprint", "service", "faults")
 
 
 def main(names: list[str]) -> int:

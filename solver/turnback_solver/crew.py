@@ -1,6 +1,5 @@
 """Threads that run kernels, and hand back their results in the order in which they were asked."""
 
-import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -8,16 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from turnback_solver.cores import available_cores
 from turnback_solver.tracker import Tracker
 
 _POLL_SECONDS = 0.01
 _REPEATABLE_BACKLOG = 16
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Crew:

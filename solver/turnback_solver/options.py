@@ -12,6 +12,7 @@ from turnback_solver.scheme import Scheme, scheme_faults
 
 # A scheme proven to be within this share of the best is called optimal.
 OPTIMAL_GAP = 1e-4
+MIN_TIME_LIMIT_SECONDS = 0.001
 
 
 class Method(Enum):
@@ -45,7 +46,10 @@ class SolveOptions:
 
 def option_faults(options: SolveOptions, problem: Problem | None) -> Iterator[Fault]:
     yield from number_faults(
-        "time_limit_seconds", options.time_limit_seconds, least=0.001, most=MAX_TIME_LIMIT_SECONDS
+        "time_limit_seconds",
+        options.time_limit_seconds,
+        least=MIN_TIME_LIMIT_SECONDS,
+        most=MAX_TIME_LIMIT_SECONDS,
     )
     yield from number_faults("gap_limit", options.gap_limit, most=1)
     yield from number_faults("work_limit", options.work_limit, least=1, most=1e18, whole=True)

@@ -12,8 +12,8 @@ from numba.core import event
 
 from turnback_solver.assignment.assign import assign
 from turnback_solver.baseline import all_stop_plan
+from turnback_solver.cores import available_cores
 from turnback_solver.corridor import build_corridor
-from turnback_solver.crew import available_cores
 from turnback_solver.problem import Line, PassengerCosts, Problem, Section, Station, TrainType
 from turnback_solver.proof.batch import Batch
 from turnback_solver.proof.pairs import build_pairs

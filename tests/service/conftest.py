@@ -1,7 +1,15 @@
+import os
+import re
+
 import pytest
 
+from tests.service.databases import POSTGRES_URL, empty_database
 from tests.service.harness import serving
 from turnback_solver import warm_up
+
+# Or a developer's own settings would send tests to their real service and database.
+for name in [name for name in os.environ if re.match("TURNBACK_(?!TEST_)", name)]:
+    del os.environ[name]
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +29,17 @@ def own_server(compiled, tmp_path):
     """For tests that break or stop their server."""
     with serving(tmp_path) as running:
         yield running
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def database_kind(request, compiled):
+    if request.param == "postgresql" and not POSTGRES_URL:
+        pytest.skip("TURNBACK_TEST_DATABASE names no PostgreSQL database")
+    return request.param
+
+
+@pytest.fixture
+def database(database_kind, tmp_path):
+    """The arguments for an empty database of each kind."""
+    with empty_database(database_kind, tmp_path) as url:
+        yield "--database", url

@@ -5,14 +5,22 @@ import os
 import subprocess
 import sys
 import time
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from pathlib import Path
 
 import grpc
+import pytest
 from google.protobuf.json_format import ParseDict
+from google.rpc.error_details_pb2 import BadRequest, ErrorInfo
+from grpc_status import rpc_status
+from prometheus_client.parser import text_string_to_metric_families
 
+from turnback.v1 import service_pb2 as pb
+from turnback.v1.job_pb2 import Job
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.service_pb2_grpc import TurnbackServiceStub
@@ -23,7 +31,8 @@ TINY = EXAMPLES / "tiny.json"
 TINY_SCHEME = EXAMPLES / "tiny-scheme.json"
 TURNBACK = [sys.executable, "-m", "turnback_service"]
 # Only so that a broken test ends. No test measures time.
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
+CHANNEL_OPTIONS = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 200)]
 
 
 def tiny() -> dict:
@@ -95,29 +104,116 @@ def log_entries(log: Path, event: str) -> list[dict]:
 
 
 @dataclass
-class Server:
+class Service:
+    """A `serve` or a `worker` process."""
+
     process: subprocess.Popen
     log: Path
-    address: str
-    channel: grpc.Channel
-    stub: TurnbackServiceStub
 
     def solver_pids(self) -> list[int]:
         """In order of starting: the solvers, then the evaluator, then any replacements."""
         return [entry["pid"] for entry in log_entries(self.log, "solver process started")]
 
+    def await_entry(self, event: str) -> dict:
+        wait_for(lambda: log_entries(self.log, event) or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log.read_text()
+        return log_entries(self.log, event)[0]
+
+    def http(self, path: str) -> tuple[int, str]:
+        connection = HTTPConnection(self.await_entry("serving metrics")["address"])
+        with closing(connection):
+            connection.request("GET", path)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+
+    def metric(self, name: str, **labels: str) -> float | None:
+        families = text_string_to_metric_families(self.http("/metrics")[1])
+        samples = (sample for family in families for sample in family.samples)
+        return next((s.value for s in samples if (s.name, s.labels) == (name, labels)), None)
+
+
+@dataclass
+class Server(Service):
+    address: str
+    channel: grpc.Channel
+    stub: TurnbackServiceStub
+
 
 @contextmanager
-def serving(folder: Path) -> Iterator[Server]:
-    log, env = folder / "server.log", os.environ | {"TURNBACK_LISTEN": "127.0.0.1:0"}
-    with log.open("w") as file, started("serve", stderr=file, env=env) as process:
-        wait_for(lambda: log_entries(log, "listening") or process.poll() is not None)
-        assert process.poll() is None, log.read_text()
-        address = log_entries(log, "listening")[0]["address"]
-        with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
-            yield Server(process, log, address, channel, TurnbackServiceStub(channel))
+def running(command: str, folder: Path, *arguments) -> Iterator[Service]:
+    """On a SQLite database in the folder, unless the arguments name another."""
+    log = folder / f"{command}-{uuid.uuid4().hex[:8]}.log"
+    env = os.environ | {
+        "TURNBACK_LISTEN": "127.0.0.1:0",
+        "TURNBACK_METRICS_LISTEN": "127.0.0.1:0",
+        "TURNBACK_DATABASE": f"sqlite:///{folder}/jobs.sqlite",
+    }
+    with log.open("w") as file, started(command, *arguments, stderr=file, env=env) as process:
+        yield Service(process, log)
+
+
+@contextmanager
+def serving(folder: Path, *arguments) -> Iterator[Server]:
+    with running("serve", folder, *arguments) as service:
+        address = service.await_entry("listening")["address"]
+        with grpc.insecure_channel(address, CHANNEL_OPTIONS) as channel:
+            yield Server(
+                service.process, service.log, address, channel, TurnbackServiceStub(channel)
+            )
+
+
+@contextmanager
+def working(folder: Path, *arguments) -> Iterator[Service]:
+    with running("worker", folder, *arguments) as service:
+        service.await_entry("worker started")
+        yield service
 
 
 def until_first_scheme(stream) -> str:
     """Reads a Solve stream that far, and returns the job's id."""
     return next(event.job_id for event in stream if event.progress.HasField("scheme"))
+
+
+def error_of(call):
+    with pytest.raises(grpc.RpcError) as raised:
+        call()
+    return raised.value
+
+
+def faults_of(call):
+    """The faults' paths, and how many there were before capping."""
+    error = error_of(call)
+    assert error.code() is grpc.StatusCode.INVALID_ARGUMENT
+    info, bad_request = ErrorInfo(), BadRequest()
+    for packed, detail in zip(
+        rpc_status.from_call(error).details, (info, bad_request), strict=True
+    ):
+        assert packed.Unpack(detail)
+    assert info.reason == "INVALID_INPUT"
+    paths = [violation.field for violation in bad_request.field_violations]
+    return paths, int(info.metadata["faultCount"])
+
+
+def refusal_of(call) -> tuple[str, str]:
+    """The status code's name, and the reason in its ErrorInfo."""
+    error, info = error_of(call), ErrorInfo()
+    assert rpc_status.from_call(error).details[0].Unpack(info)
+    return error.code().name, info.reason
+
+
+def submit(server: Server, request: SolveRequest, **fields) -> str:
+    submission = pb.SubmitJobRequest(problem=request.problem, options=request.options, **fields)
+    return server.stub.SubmitJob(submission).job.id
+
+
+def job(server: Server, job_id: str) -> Job:
+    return server.stub.GetJob(pb.GetJobRequest(job_id=job_id)).job
+
+
+def watch(server: Server, job_id: str, after_sequence: int = 0):
+    request = pb.WatchJobRequest(job_id=job_id, after_sequence=after_sequence)
+    return server.stub.WatchJob(request, timeout=PATIENCE_SECONDS)
+
+
+def cancel(server: Server, job_id: str) -> Job:
+    return server.stub.CancelJob(pb.CancelJobRequest(job_id=job_id)).job

@@ -3,15 +3,15 @@ import json
 import grpc
 import pytest
 from google.protobuf.json_format import ParseDict
-from google.rpc.error_details_pb2 import BadRequest, ErrorInfo
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
-from grpc_status import rpc_status
 
 from tests.service.harness import (
     TINY_SCHEME,
+    error_of,
+    faults_of,
     long_request,
     solve_request,
     tiny,
@@ -24,26 +24,6 @@ from turnback_service.messages.limits import MAX_MESSAGE_BYTES
 
 SERVICE = "turnback.v1.TurnbackService"
 FIELD_99 = b"\x98\x06\x01"
-
-
-def error_of(call):
-    with pytest.raises(grpc.RpcError) as raised:
-        call()
-    return raised.value
-
-
-def faults_of(call):
-    """The faults' paths, and how many there were before capping."""
-    error = error_of(call)
-    assert error.code() is grpc.StatusCode.INVALID_ARGUMENT
-    info, bad_request = ErrorInfo(), BadRequest()
-    for packed, detail in zip(
-        rpc_status.from_call(error).details, (info, bad_request), strict=True
-    ):
-        assert packed.Unpack(detail)
-    assert info.reason == "INVALID_INPUT"
-    paths = [violation.field for violation in bad_request.field_violations]
-    return paths, int(info.metadata["faultCount"])
 
 
 def test_solve_streams_progress_then_a_result_that_evaluates_the_same(server):
@@ -68,7 +48,7 @@ def test_cancelling_keeps_the_best_scheme(server):
     result = list(stream)[-1].result
     assert result.stop_reason == solve_pb2.STOP_REASON_CANCELLED
     assert result.scheme.routes
-    assert server.stub.CancelJob(cancel) == pb.CancelJobResponse()
+    assert server.stub.CancelJob(cancel).job.result == result
 
 
 def test_a_job_outlives_its_stream_and_holds_up_only_other_solves(server):
@@ -151,7 +131,7 @@ def test_an_oversized_message_is_refused(server):
     assert error.code() is grpc.StatusCode.RESOURCE_EXHAUSTED
 
 
-@pytest.mark.parametrize("service", ["", SERVICE])
+@pytest.mark.parametrize("service", ["", SERVICE, "liveness"])
 def test_health(server, service):
     request = health_pb2.HealthCheckRequest(service=service)
     response = health_pb2_grpc.HealthStub(server.channel).Check(request)

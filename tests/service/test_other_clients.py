@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from tests.service.harness import EXAMPLES, PATIENCE_SECONDS
-from turnback_service.api.address import DEFAULT_ADDRESS
+from turnback_service.address import DEFAULT_ADDRESS
 
 ROOT = EXAMPLES.parent
 

@@ -1,35 +1,16 @@
-import os
-import signal
-
-import grpc
 import pytest
 
 from tests.service.harness import (
-    PATIENCE_SECONDS,
     is_running,
     long_request,
+    serving,
     solve_request,
     tiny,
     turnback,
     until_first_scheme,
     wait_for,
 )
-from turnback.v1.solve_pb2 import STOP_REASON_CANCELLED
-from turnback_service.api.address import Address
-
-
-def test_a_crashed_solver_fails_only_its_own_job(own_server):
-    doomed = own_server.stub.Solve(long_request())
-    until_first_scheme(doomed)
-    waiting = own_server.stub.Solve(solve_request(tiny()))
-    next(waiting)
-    os.kill(own_server.solver_pids()[0], signal.SIGKILL)
-
-    with pytest.raises(grpc.RpcError) as raised:
-        list(doomed)
-    assert raised.value.code() is grpc.StatusCode.INTERNAL
-    assert "signal 9" in raised.value.details()
-    assert list(waiting)[-1].result.scheme.routes
+from turnback_service.address import Address
 
 
 def test_a_solver_process_is_reused(server):
@@ -37,20 +18,6 @@ def test_a_solver_process_is_reused(server):
     for _ in range(2):
         assert list(server.stub.Solve(solve_request(tiny())))[-1].HasField("result")
     assert server.solver_pids() == before
-
-
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
-def test_a_stopping_server_hands_out_the_best_scheme(own_server, number):
-    stream = own_server.stub.Solve(long_request())
-    until_first_scheme(stream)
-    own_server.process.send_signal(number)
-
-    result = list(stream)[-1].result
-    assert result.stop_reason == STOP_REASON_CANCELLED
-    assert result.scheme.routes
-    assert own_server.process.wait(PATIENCE_SECONDS) == 0
-    assert not any(map(is_running, own_server.solver_pids()))
-    assert "Traceback" not in own_server.log.read_text()
 
 
 def test_no_solver_outlives_a_killed_server(own_server):
@@ -62,14 +29,15 @@ def test_no_solver_outlives_a_killed_server(own_server):
     wait_for(lambda: not any(map(is_running, pids)))
 
 
-def test_a_port_in_use_is_an_error(server):
-    run = turnback("serve", "--listen", server.address.replace("127.0.0.1", "localhost"))
+def test_a_port_in_use_is_an_error(server, tmp_path):
+    address = server.address.replace("127.0.0.1", "localhost")
+    run = turnback("serve", "--listen", address, XDG_DATA_HOME=str(tmp_path))
     assert run.returncode == 1
     assert run.stderr.startswith("cannot listen on localhost:")
 
 
-def test_listening_beyond_loopback_takes_a_flag():
-    run = turnback("serve", "--listen", "0.0.0.0:0")
+def test_listening_beyond_loopback_takes_a_flag(tmp_path):
+    run = turnback("serve", "--listen", "0.0.0.0:0", XDG_DATA_HOME=str(tmp_path))
     assert run.returncode == 2
     assert "--allow-unauthenticated" in run.stderr
 
@@ -86,3 +54,30 @@ def test_which_addresses_are_loopback(text, loopback):
 def test_malformed_addresses(text):
     with pytest.raises(ValueError, match="HOST:PORT"):
         Address.parse(text)
+
+
+def test_jobs_go_to_the_users_data_folder_by_default(compiled, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    with serving(tmp_path, "--database", "", "--workers", 0):
+        assert (tmp_path / "turnback" / "jobs.sqlite").exists()
+
+
+@pytest.mark.parametrize(
+    ("url", "complaint"),
+    [
+        ("mysql://ann:hunter2@127.0.0.1/x", "must be postgresql://"),
+        ("postgresql://ann:hunter2@x@127.0.0.1/x", "%40"),
+        ("hunter2", "must be postgresql://"),
+        ("sqlite://", "must be postgresql://"),
+        ("sqlite:///{folder}", "unable to open"),
+        ("sqlite:///{folder}/notes.txt", "not a database"),
+    ],
+)
+def test_an_unusable_database_is_named_without_its_password(tmp_path, url, complaint):
+    (tmp_path / "notes.txt").write_text("not jobs " * 100)
+    arguments = "--listen", "127.0.0.1:0", "--workers", 0, "--database", url.format(folder=tmp_path)
+    run = turnback("serve", *arguments)
+    assert run.returncode == 2
+    assert complaint in run.stderr
+    assert "hunter2" not in run.stderr
+    assert "Traceback" not in run.stderr

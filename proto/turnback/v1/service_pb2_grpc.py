@@ -43,10 +43,35 @@ class TurnbackServiceStub:
                 request_serializer=turnback_dot_v1_dot_service__pb2.SolveRequest.SerializeToString,
                 response_deserializer=turnback_dot_v1_dot_service__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.SubmitJob = channel.unary_unary(
+                '/turnback.v1.TurnbackService/SubmitJob',
+                request_serializer=turnback_dot_v1_dot_service__pb2.SubmitJobRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.SubmitJobResponse.FromString,
+                _registered_method=True)
+        self.GetJob = channel.unary_unary(
+                '/turnback.v1.TurnbackService/GetJob',
+                request_serializer=turnback_dot_v1_dot_service__pb2.GetJobRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.GetJobResponse.FromString,
+                _registered_method=True)
+        self.ListJobs = channel.unary_unary(
+                '/turnback.v1.TurnbackService/ListJobs',
+                request_serializer=turnback_dot_v1_dot_service__pb2.ListJobsRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.ListJobsResponse.FromString,
+                _registered_method=True)
+        self.WatchJob = channel.unary_stream(
+                '/turnback.v1.TurnbackService/WatchJob',
+                request_serializer=turnback_dot_v1_dot_service__pb2.WatchJobRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.WatchJobResponse.FromString,
+                _registered_method=True)
         self.CancelJob = channel.unary_unary(
                 '/turnback.v1.TurnbackService/CancelJob',
                 request_serializer=turnback_dot_v1_dot_service__pb2.CancelJobRequest.SerializeToString,
                 response_deserializer=turnback_dot_v1_dot_service__pb2.CancelJobResponse.FromString,
+                _registered_method=True)
+        self.DeleteJob = channel.unary_unary(
+                '/turnback.v1.TurnbackService/DeleteJob',
+                request_serializer=turnback_dot_v1_dot_service__pb2.DeleteJobRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.DeleteJobResponse.FromString,
                 _registered_method=True)
         self.EvaluateScheme = channel.unary_unary(
                 '/turnback.v1.TurnbackService/EvaluateScheme',
@@ -75,9 +100,44 @@ class TurnbackServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SubmitJob(self, request, context):
+        """Stores a job and queues it. Once this returns, the job survives any restart.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJob(self, request, context):
+        """Tells how a job stands, with its result if it has one.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListJobs(self, request, context):
+        """Lists the caller's jobs, newest first, without their problems, schemes or results.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchJob(self, request, context):
+        """Streams a job's progress and then its result. If the job fails, it ends with INTERNAL.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CancelJob(self, request, context):
         """Ends a job early. Its result holds the best scheme so far. A job that has ended is left as
         it is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteJob(self, request, context):
+        """Forgets a job, and its request id. One that has not ended gets FAILED_PRECONDITION.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -105,10 +165,35 @@ def add_TurnbackServiceServicer_to_server(servicer, server):
                     request_deserializer=turnback_dot_v1_dot_service__pb2.SolveRequest.FromString,
                     response_serializer=turnback_dot_v1_dot_service__pb2.SolveResponse.SerializeToString,
             ),
+            'SubmitJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitJob,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.SubmitJobRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.SubmitJobResponse.SerializeToString,
+            ),
+            'GetJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJob,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.GetJobRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.GetJobResponse.SerializeToString,
+            ),
+            'ListJobs': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListJobs,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.ListJobsRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.ListJobsResponse.SerializeToString,
+            ),
+            'WatchJob': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchJob,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.WatchJobRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.WatchJobResponse.SerializeToString,
+            ),
             'CancelJob': grpc.unary_unary_rpc_method_handler(
                     servicer.CancelJob,
                     request_deserializer=turnback_dot_v1_dot_service__pb2.CancelJobRequest.FromString,
                     response_serializer=turnback_dot_v1_dot_service__pb2.CancelJobResponse.SerializeToString,
+            ),
+            'DeleteJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteJob,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.DeleteJobRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.DeleteJobResponse.SerializeToString,
             ),
             'EvaluateScheme': grpc.unary_unary_rpc_method_handler(
                     servicer.EvaluateScheme,
@@ -163,6 +248,114 @@ class TurnbackService:
             _registered_method=True)
 
     @staticmethod
+    def SubmitJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/SubmitJob',
+            turnback_dot_v1_dot_service__pb2.SubmitJobRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.SubmitJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/GetJob',
+            turnback_dot_v1_dot_service__pb2.GetJobRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.GetJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListJobs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/ListJobs',
+            turnback_dot_v1_dot_service__pb2.ListJobsRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.ListJobsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/WatchJob',
+            turnback_dot_v1_dot_service__pb2.WatchJobRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.WatchJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
     def CancelJob(request,
             target,
             options=(),
@@ -179,6 +372,33 @@ class TurnbackService:
             '/turnback.v1.TurnbackService/CancelJob',
             turnback_dot_v1_dot_service__pb2.CancelJobRequest.SerializeToString,
             turnback_dot_v1_dot_service__pb2.CancelJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/DeleteJob',
+            turnback_dot_v1_dot_service__pb2.DeleteJobRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.DeleteJobResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,10 +41,20 @@ class TurnbackServiceStub:
     """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
     the job.
     """
+    SubmitJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]
+    """Stores a job and queues it. Once this returns, the job survives any restart."""
+    GetJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]
+    """Tells how a job stands, with its result if it has one."""
+    ListJobs: _grpc.UnaryUnaryMultiCallable[_service_pb2.ListJobsRequest, _service_pb2.ListJobsResponse]
+    """Lists the caller's jobs, newest first, without their problems, schemes or results."""
+    WatchJob: _grpc.UnaryStreamMultiCallable[_service_pb2.WatchJobRequest, _service_pb2.WatchJobResponse]
+    """Streams a job's progress and then its result. If the job fails, it ends with INTERNAL."""
     CancelJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.CancelJobRequest, _service_pb2.CancelJobResponse]
     """Ends a job early. Its result holds the best scheme so far. A job that has ended is left as
     it is.
     """
+    DeleteJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.DeleteJobRequest, _service_pb2.DeleteJobResponse]
+    """Forgets a job, and its request id. One that has not ended gets FAILED_PRECONDITION."""
     EvaluateScheme: _grpc.UnaryUnaryMultiCallable[_service_pb2.EvaluateSchemeRequest, _service_pb2.EvaluateSchemeResponse]
     """Prices a scheme, even one that breaks rules."""
     ValidateProblem: _grpc.UnaryUnaryMultiCallable[_service_pb2.ValidateProblemRequest, _service_pb2.ValidateProblemResponse]
@@ -63,10 +73,20 @@ class TurnbackServiceAsyncStub(TurnbackServiceStub):
     """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
     the job.
     """
+    SubmitJob: _aio.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]  # type: ignore[assignment]
+    """Stores a job and queues it. Once this returns, the job survives any restart."""
+    GetJob: _aio.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]  # type: ignore[assignment]
+    """Tells how a job stands, with its result if it has one."""
+    ListJobs: _aio.UnaryUnaryMultiCallable[_service_pb2.ListJobsRequest, _service_pb2.ListJobsResponse]  # type: ignore[assignment]
+    """Lists the caller's jobs, newest first, without their problems, schemes or results."""
+    WatchJob: _aio.UnaryStreamMultiCallable[_service_pb2.WatchJobRequest, _service_pb2.WatchJobResponse]  # type: ignore[assignment]
+    """Streams a job's progress and then its result. If the job fails, it ends with INTERNAL."""
     CancelJob: _aio.UnaryUnaryMultiCallable[_service_pb2.CancelJobRequest, _service_pb2.CancelJobResponse]  # type: ignore[assignment]
     """Ends a job early. Its result holds the best scheme so far. A job that has ended is left as
     it is.
     """
+    DeleteJob: _aio.UnaryUnaryMultiCallable[_service_pb2.DeleteJobRequest, _service_pb2.DeleteJobResponse]  # type: ignore[assignment]
+    """Forgets a job, and its request id. One that has not ended gets FAILED_PRECONDITION."""
     EvaluateScheme: _aio.UnaryUnaryMultiCallable[_service_pb2.EvaluateSchemeRequest, _service_pb2.EvaluateSchemeResponse]  # type: ignore[assignment]
     """Prices a scheme, even one that breaks rules."""
     ValidateProblem: _aio.UnaryUnaryMultiCallable[_service_pb2.ValidateProblemRequest, _service_pb2.ValidateProblemResponse]  # type: ignore[assignment]
@@ -90,6 +110,38 @@ class TurnbackServiceServicer(metaclass=_abc_1.ABCMeta):
         """
 
     @_abc_1.abstractmethod
+    def SubmitJob(
+        self,
+        request: _service_pb2.SubmitJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_service_pb2.SubmitJobResponse, _abc.Awaitable[_service_pb2.SubmitJobResponse]]:
+        """Stores a job and queues it. Once this returns, the job survives any restart."""
+
+    @_abc_1.abstractmethod
+    def GetJob(
+        self,
+        request: _service_pb2.GetJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_service_pb2.GetJobResponse, _abc.Awaitable[_service_pb2.GetJobResponse]]:
+        """Tells how a job stands, with its result if it has one."""
+
+    @_abc_1.abstractmethod
+    def ListJobs(
+        self,
+        request: _service_pb2.ListJobsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_service_pb2.ListJobsResponse, _abc.Awaitable[_service_pb2.ListJobsResponse]]:
+        """Lists the caller's jobs, newest first, without their problems, schemes or results."""
+
+    @_abc_1.abstractmethod
+    def WatchJob(
+        self,
+        request: _service_pb2.WatchJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_service_pb2.WatchJobResponse], _abc.AsyncIterator[_service_pb2.WatchJobResponse]]:
+        """Streams a job's progress and then its result. If the job fails, it ends with INTERNAL."""
+
+    @_abc_1.abstractmethod
     def CancelJob(
         self,
         request: _service_pb2.CancelJobRequest,
@@ -98,6 +150,14 @@ class TurnbackServiceServicer(metaclass=_abc_1.ABCMeta):
         """Ends a job early. Its result holds the best scheme so far. A job that has ended is left as
         it is.
         """
+
+    @_abc_1.abstractmethod
+    def DeleteJob(
+        self,
+        request: _service_pb2.DeleteJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_service_pb2.DeleteJobResponse, _abc.Awaitable[_service_pb2.DeleteJobResponse]]:
+        """Forgets a job, and its request id. One that has not ended gets FAILED_PRECONDITION."""
 
     @_abc_1.abstractmethod
     def EvaluateScheme(

@@ -1,16 +1,14 @@
 """Errors as gRPC statuses, following AIP-193."""
 
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
-from typing import Any
+from collections.abc import Sequence
 
 import grpc
 import structlog
 from google.protobuf.message import Message
 from google.rpc import error_details_pb2, status_pb2
-from grpc_status import rpc_status
 
-from turnback_service.jobs import interface as jobs
+from turnback_service.api.security import UnauthenticatedError
+from turnback_service.jobs import errors
 from turnback_service.messages.findings import sample
 from turnback_solver import Fault, InvalidInputError
 
@@ -19,33 +17,34 @@ from turnback_solver import Fault, InvalidInputError
 _MOST_FAULT_BYTES = 3200
 _MOST_MESSAGE_BYTES = 400
 
+_Code = grpc.StatusCode
+# The code, the reason, and the seconds after which a retry may help; 0 for no advice.
+_STATUSES: dict[type[Exception], tuple[grpc.StatusCode, str, int]] = {
+    UnauthenticatedError: (_Code.UNAUTHENTICATED, "UNAUTHENTICATED", 0),
+    errors.UnknownJobError: (_Code.NOT_FOUND, "JOB_NOT_FOUND", 0),
+    errors.RequestIdReusedError: (_Code.ALREADY_EXISTS, "REQUEST_ID_REUSED", 0),
+    errors.JobNotEndedError: (_Code.FAILED_PRECONDITION, "JOB_NOT_ENDED", 0),
+    errors.QueueFullError: (_Code.RESOURCE_EXHAUSTED, "QUEUE_FULL", 2),
+    errors.TooManyStreamsError: (_Code.RESOURCE_EXHAUSTED, "TOO_MANY_STREAMS", 1),
+    errors.DatabaseDownError: (_Code.UNAVAILABLE, "DATABASE_DOWN", 1),
+    errors.ShuttingDownError: (_Code.UNAVAILABLE, "SHUTTING_DOWN", 0),
+    errors.JobFailedError: (_Code.INTERNAL, "JOB_FAILED", 0),
+    errors.SolverFailedError: (_Code.INTERNAL, "SOLVER_FAILED", 0),
+}
+
 log = structlog.get_logger()
 
 
-@asynccontextmanager
-async def errors_as_statuses(context: grpc.aio.ServicerContext[Any, Any]) -> AsyncIterator[None]:
-    try:
-        yield
-    except Exception as error:
-        status = rpc_status.to_status(_status_of(error))
-        await context.abort(status.code, status.details, status.trailing_metadata)
-
-
-def _status_of(error: Exception) -> status_pb2.Status:
-    code = grpc.StatusCode
-    match error:
-        case InvalidInputError():
-            return _invalid_input(error.faults)
-        case jobs.UnknownJobError():
-            return _status(code.NOT_FOUND, "JOB_NOT_FOUND", "no job has this id")
-        case jobs.QueueFullError():
-            return _status(code.RESOURCE_EXHAUSTED, "QUEUE_FULL", "too many jobs; try again later")
-        case jobs.ShuttingDownError():
-            return _status(code.UNAVAILABLE, "SHUTTING_DOWN", "the server is shutting down")
-        case jobs.SolverFailedError():
-            return _status(code.INTERNAL, "SOLVER_FAILED", str(error))
-    log.error("call failed", exc_info=error)
-    return _status(code.INTERNAL, "INTERNAL_ERROR", "the server's log has the details")
+def status_of(error: Exception) -> status_pb2.Status:
+    if isinstance(error, InvalidInputError):
+        return _invalid_input(error.faults)
+    if type(error) not in _STATUSES:
+        log.error("call failed", exc_info=error)
+        return _status(_Code.INTERNAL, "INTERNAL_ERROR", "the server's log has the details")
+    code, reason, retry_seconds = _STATUSES[type(error)]
+    retry = error_details_pb2.RetryInfo(retry_delay={"seconds": retry_seconds})
+    message = f"the solver failed: {error}" if reason == "SOLVER_FAILED" else str(error)
+    return _status(code, reason, message, *[retry] * bool(retry_seconds))
 
 
 def _invalid_input(faults: Sequence[Fault]) -> status_pb2.Status:

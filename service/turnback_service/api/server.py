@@ -1,8 +1,9 @@
-"""The server's life, from binding its port to a clean stop."""
+"""The gRPC server's life, from binding its port to a clean stop."""
 
 import asyncio
-import signal
-from contextlib import closing
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, closing
+from dataclasses import dataclass
 
 import grpc
 import structlog
@@ -10,56 +11,100 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from turnback.v1 import service_pb2, service_pb2_grpc
-from turnback_service.api.address import Address
+from turnback_service.address import Address
+from turnback_service.api.security import Security, SecurityFiles
 from turnback_service.api.servicer import Servicer
+from turnback_service.jobs.desk import Desk
 from turnback_service.jobs.evaluator import Evaluator
-from turnback_service.jobs.memory import MemoryJobs
-from turnback_service.messages.limits import MESSAGE_SIZE_OPTIONS
+from turnback_service.jobs.settings import Admission
+from turnback_service.messages.limits import MAX_RESPONSE_BYTES
 
 _SERVICE_NAME = service_pb2.DESCRIPTOR.services_by_name["TurnbackService"].full_name
+_LIVENESS = "liveness"
 _GRACE_SECONDS = 5
+_OPTIONS = (
+    ("grpc.max_send_message_length", MAX_RESPONSE_BYTES),
+    # With SO_REUSEPORT, a second server would silently take half of the first one's calls.
+    ("grpc.so_reuseport", 0),
+    # Clients may ping this often, and we ping them, so that a dead one frees its streams.
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.keepalive_time_ms", 60_000),
+)
 
 log = structlog.get_logger()
 
 
 class CannotListenError(Exception):
-    """The address could not be bound."""
-
-
-async def serve(address: Address, *, workers: int) -> None:
-    """Serves until SIGTERM or SIGINT."""
-    stopping = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    # With SO_REUSEPORT, a second server would silently take half of the first one's calls.
-    server = grpc.aio.server(options=[*MESSAGE_SIZE_OPTIONS, ("grpc.so_reuseport", 0)])
-    bound = _bind(server, address)
-    with closing(MemoryJobs(workers)) as jobs, closing(Evaluator()) as evaluator:
-        service_pb2_grpc.add_TurnbackServiceServicer_to_server(Servicer(jobs, evaluator), server)
-        reflection.enable_server_reflection(
-            [_SERVICE_NAME, health.SERVICE_NAME, reflection.SERVICE_NAME], server
-        )
-        health_servicer = health.aio.HealthServicer()
-        health_pb2_grpc.add_HealthServicer_to_server(health_servicer, server)
-        await health_servicer.set(_SERVICE_NAME, health_pb2.HealthCheckResponse.SERVING)
-        await server.start()
-        log.info("listening", address=str(bound), workers=workers)
-
-        await stopping.wait()
-        log.info("stopping")
-        await health_servicer.enter_graceful_shutdown()
-        jobs.drain()
-        await server.stop(_GRACE_SECONDS)
-    log.info("stopped")
-
-
-def _bind(server: grpc.aio.Server, address: Address) -> Address:
-    # gRPC is content to bind either of localhost's addresses, which would hide a port in use.
-    host = "127.0.0.1" if address.host == "localhost" else address.host
-    try:
-        return Address(host, server.add_insecure_port(f"{host}:{address.port}"))
-    except RuntimeError as error:
-        raise CannotListenError(
+    def __init__(self, address: Address, flag: str) -> None:
+        super().__init__(
             f"cannot listen on {address}: the port is in use or reserved, or the address is not "
-            "this machine's; choose another with --listen"
-        ) from error
+            f"this machine's; choose another with {flag}"
+        )
+
+
+@dataclass(frozen=True)
+class ApiSettings:
+    address: Address
+    security: SecurityFiles
+    admission: Admission
+    max_request_bytes: int
+
+
+class Api:
+    """Binds at once, so that a bad setting ends the process before it has taken any job."""
+
+    def __init__(self, settings: ApiSettings) -> None:
+        self._settings, self._security = settings, Security(settings.security, settings.address)
+        limit = ("grpc.max_receive_message_length", settings.max_request_bytes)
+        self._server = grpc.aio.server(options=[*_OPTIONS, limit])
+        self._health = health.aio.HealthServicer()
+        self._bound = self._bind(settings.address)
+
+    @asynccontextmanager
+    async def serving(
+        self, desk: Desk, evaluator: Evaluator, is_ready: Callable[[], bool]
+    ) -> AsyncIterator[None]:
+        server = self._server
+        servicer = Servicer(desk, evaluator, self._security, self._settings.admission)
+        service_pb2_grpc.add_TurnbackServiceServicer_to_server(servicer, server)
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
+        names = [_SERVICE_NAME, health.SERVICE_NAME, reflection.SERVICE_NAME]
+        reflection.enable_server_reflection(names, server)
+        await self._health.set(_LIVENESS, health_pb2.HealthCheckResponse.SERVING)
+        await self._set_readiness(is_ready())
+        with closing(evaluator):
+            await server.start()
+            log.info("listening", address=str(self._bound), tls=bool(self._security.credentials))
+            async with asyncio.TaskGroup() as tasks:
+                chores = desk.watching.poll(), self._follow_readiness(is_ready)
+                running = [tasks.create_task(chore) for chore in chores]
+                yield
+                await self._health.enter_graceful_shutdown()
+                desk.watching.close()
+                await server.stop(_GRACE_SECONDS)
+                for task in running:
+                    task.cancel()
+
+    async def _follow_readiness(self, is_ready: Callable[[], bool]) -> None:
+        was_ready = None
+        while True:
+            if (ready := is_ready()) != was_ready:
+                await self._set_readiness(was_ready := ready)
+            await asyncio.sleep(0.1)
+
+    async def _set_readiness(self, ready: bool) -> None:
+        response = health_pb2.HealthCheckResponse
+        for name in ("", _SERVICE_NAME):
+            await self._health.set(name, response.SERVING if ready else response.NOT_SERVING)
+
+    def _bind(self, address: Address) -> Address:
+        # gRPC is content to bind either of localhost's addresses, which would hide a port in use.
+        host = "127.0.0.1" if address.host == "localhost" else address.host
+        wanted, credentials = f"{host}:{address.port}", self._security.credentials
+        try:
+            if credentials:
+                return Address(host, self._server.add_secure_port(wanted, credentials))
+            return Address(host, self._server.add_insecure_port(wanted))
+        except RuntimeError as error:
+            raise CannotListenError(address, "--listen") from error

@@ -1,53 +1,139 @@
-"""The RPCs. Checking a large request is slow, so it is done off the event loop."""
+"""The RPCs."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from typing import Any
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AbstractAsyncContextManager, aclosing, contextmanager
 
-import grpc
+import structlog
 
 from turnback.v1 import service_pb2 as pb
+from turnback.v1.job_pb2 import Job
 from turnback.v1.service_pb2_grpc import TurnbackServiceServicer
-from turnback_service.api.errors import errors_as_statuses
+from turnback_service.api.calls import Call, Context, answering
+from turnback_service.api.security import Security
+from turnback_service.jobs.desk import Desk
+from turnback_service.jobs.errors import TooManyStreamsError
 from turnback_service.jobs.evaluator import Evaluator
-from turnback_service.jobs.interface import Jobs
-from turnback_service.messages import answers, requests
-
-Context = grpc.aio.ServicerContext[Any, Any]
+from turnback_service.jobs.records import Snapshot
+from turnback_service.jobs.settings import Admission
+from turnback_service.jobs.wire import Check
+from turnback_service.messages import job_requests
+from turnback_service.telemetry import metrics
+from turnback_solver import InvalidInputError, SolveOptions
 
 
 class Servicer(TurnbackServiceServicer):
-    def __init__(self, jobs: Jobs, evaluator: Evaluator) -> None:
-        self._jobs = jobs
-        self._evaluator = evaluator
+    def __init__(
+        self, desk: Desk, evaluator: Evaluator, security: Security, limits: Admission
+    ) -> None:
+        self._desk, self._evaluator, self._security, self._limits = (
+            desk,
+            evaluator,
+            security,
+            limits,
+        )
+        self._open_streams = 0
 
     async def Solve(
         self, request: pb.SolveRequest, context: Context
     ) -> AsyncIterator[pb.SolveResponse]:
-        async with errors_as_statuses(context):
-            await asyncio.to_thread(requests.read_solve_request, request)
-            job_id = await self._jobs.submit(request)
-            async for response in self._jobs.watch(job_id):
-                yield response
+        async with self._answering("Solve", request, context) as call:
+            with self._stream():
+                job = await self._submit(call, request)
+                first = Snapshot(job, scheme_sequence=job.progress.sequence)
+                async with aclosing(self._desk.watching.events(first, 0)) as events:
+                    async for event in events:
+                        call.note_answer()
+                        yield pb.SolveResponse.FromString(event.SerializeToString())
+
+    async def SubmitJob(
+        self, request: pb.SubmitJobRequest, context: Context
+    ) -> pb.SubmitJobResponse:
+        async with self._answering("SubmitJob", request, context) as call:
+            # The two requests have the same fields, and this keeps the unknown ones.
+            same = pb.SolveRequest.FromString(request.SerializeToString())
+            return pb.SubmitJobResponse(job=await self._submit(call, same))
+
+    async def GetJob(self, request: pb.GetJobRequest, context: Context) -> pb.GetJobResponse:
+        async with self._answering("GetJob", request, context) as call:
+            job_id = job_requests.read_job_id(request)
+            latest = await self._desk.get(call.caller, job_id, with_request=request.include_problem)
+            return pb.GetJobResponse(job=latest.job)
+
+    async def ListJobs(self, request: pb.ListJobsRequest, context: Context) -> pb.ListJobsResponse:
+        async with self._answering("ListJobs", request, context) as call:
+            size, before = job_requests.read_page(request)
+            jobs, before = await self._desk.page(call.caller, request.filter, size, before)
+            token = job_requests.page_token(request.filter, before)
+            return pb.ListJobsResponse(jobs=jobs, next_page_token=token)
+
+    async def WatchJob(
+        self, request: pb.WatchJobRequest, context: Context
+    ) -> AsyncIterator[pb.WatchJobResponse]:
+        async with self._answering("WatchJob", request, context) as call:
+            with self._stream():
+                first = await self._desk.get(call.caller, job_requests.read_job_id(request))
+                watching = self._desk.watching.events(first, request.after_sequence)
+                async with aclosing(watching) as events:
+                    async for event in events:
+                        call.note_answer()
+                        yield event
 
     async def CancelJob(
         self, request: pb.CancelJobRequest, context: Context
     ) -> pb.CancelJobResponse:
-        async with errors_as_statuses(context):
-            await self._jobs.cancel(requests.read_cancel_request(request))
-            return pb.CancelJobResponse()
+        async with self._answering("CancelJob", request, context) as call:
+            job = await self._desk.cancel(call.caller, job_requests.read_job_id(request))
+            return pb.CancelJobResponse(job=job)
+
+    async def DeleteJob(
+        self, request: pb.DeleteJobRequest, context: Context
+    ) -> pb.DeleteJobResponse:
+        async with self._answering("DeleteJob", request, context) as call:
+            await self._desk.delete(call.caller, job_requests.read_job_id(request))
+            return pb.DeleteJobResponse()
 
     async def EvaluateScheme(
         self, request: pb.EvaluateSchemeRequest, context: Context
     ) -> pb.EvaluateSchemeResponse:
-        async with errors_as_statuses(context):
-            await asyncio.to_thread(requests.read_evaluate_request, request)
-            return await self._evaluator.evaluate(request)
+        async with self._answering("EvaluateScheme", request, context):
+            response: pb.EvaluateSchemeResponse = await self._evaluator.answer(request)
+            return response
 
     async def ValidateProblem(
         self, request: pb.ValidateProblemRequest, context: Context
     ) -> pb.ValidateProblemResponse:
-        async with errors_as_statuses(context):
-            return await asyncio.to_thread(
-                lambda: answers.validated(requests.read_validate_request(request))
-            )
+        async with self._answering("ValidateProblem", request, context):
+            response: pb.ValidateProblemResponse = await self._evaluator.answer(request)
+            return response
+
+    async def _submit(self, call: Call, request: pb.SolveRequest) -> Job:
+        longest = self._limits.max_time_limit_seconds
+        faults = list(job_requests.submission_faults(request, longest))
+        try:
+            await self._evaluator.answer(Check(request))
+        except InvalidInputError as error:
+            faults = [*error.faults, *faults]
+        if faults:
+            raise InvalidInputError(faults)
+        if not request.options.time_limit_seconds and longest < SolveOptions.time_limit_seconds:
+            request.options.time_limit_seconds = longest
+        request.request_id = request.request_id or call.made_up_id
+        job = await self._desk.submit(call.caller, request)
+        structlog.contextvars.bind_contextvars(job_id=job.id)
+        return job
+
+    def _answering(
+        self, rpc: str, request: object, context: Context
+    ) -> AbstractAsyncContextManager[Call]:
+        return answering(rpc, request, context, self._security)
+
+    @contextmanager
+    def _stream(self) -> Iterator[None]:
+        if self._open_streams >= self._limits.max_streams:
+            raise TooManyStreamsError("too many streams are open")
+        self._open_streams += 1
+        try:
+            with metrics.OPEN_STREAMS.track_inprogress():
+                yield
+        finally:
+            self._open_streams -= 1

@@ -6,7 +6,7 @@ import sys
 from rich.console import Console
 
 from turnback.v1.service_pb2 import EvaluateSchemeResponse
-from turnback_service.api.address import Address
+from turnback_service.address import Address
 from turnback_service.cli.connection_options import Access
 from turnback_service.cli.inputs import EvaluateInput
 from turnback_service.cli.output import print_json, print_text

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from turnback_service.api.address import DEFAULT_ADDRESS
+from turnback_service.address import DEFAULT_ADDRESS
 from turnback_service.cli.connection_options import Access, Server
 from turnback_service.cli.exits import plain_failures
 from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags

@@ -7,7 +7,7 @@ from threading import Event, Thread
 
 from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.solve_pb2 import Progress, Result
-from turnback_service.api.address import Address
+from turnback_service.address import Address
 from turnback_service.cli.connection_options import Access
 from turnback_service.cli.exits import CommandError, ExitCode
 from turnback_service.cli.remote_failures import explained

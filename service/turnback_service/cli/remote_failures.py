@@ -4,7 +4,7 @@ import re
 
 from grpc import StatusCode
 
-from turnback_service.api.address import Address
+from turnback_service.address import Address
 from turnback_service.cli.exits import CommandError, ExitCode
 from turnback_service.cli.fault_places import located
 from turnback_service.client import ServiceError

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from turnback_service.api.address import Address
+from turnback_service.address import Address
 from turnback_service.cli.connection_options import Access
 from turnback_service.cli.inputs import SolveInput
 from turnback_service.cli.interrupts import Solve, solve_until_interrupted

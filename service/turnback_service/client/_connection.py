@@ -1,6 +1,5 @@
 """Where the service is, and how each side proves who it is."""
 
-import ipaddress
 import re
 import ssl
 from dataclasses import dataclass, field
@@ -8,9 +7,10 @@ from pathlib import Path
 
 import grpc
 
+from turnback_service.address import Address
+
 ChannelOptions = list[tuple[str, int]]
 
-_ADDRESS = re.compile(r"(?P<host>\[[0-9A-Fa-f:.]+\]|[\w.-]+):\d{1,5}", re.ASCII)
 _TOKEN = re.compile(r"[!-~]+")
 
 _CHANNEL_OPTIONS = {
@@ -52,8 +52,7 @@ class Connection:
     allow_plaintext_token: bool
 
     def __post_init__(self) -> None:
-        if not _ADDRESS.fullmatch(self.address):
-            raise ValueError(f"{self.address!a} is not HOST:PORT, such as 127.0.0.1:7451")
+        Address.parse(self.address)
         if self.token is None:
             return
         # gRPC would refuse it too, but would quote it.
@@ -67,11 +66,7 @@ class Connection:
 
     @property
     def is_loopback(self) -> bool:
-        host = self.address.rpartition(":")[0]
-        try:
-            return ipaddress.ip_address(host.strip("[]")).is_loopback
-        except ValueError:
-            return host == "localhost"
+        return Address.parse(self.address).is_loopback
 
     @property
     def target(self) -> str:

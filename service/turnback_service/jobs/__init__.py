@@ -1,1 +1,1 @@
-"""Runs solves and evaluations outside the server's process, and keeps track of them."""
+"""Jobs that survive any restart: how they are stored, queued, run and watched."""

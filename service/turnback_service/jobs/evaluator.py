@@ -1,27 +1,52 @@
-"""Prices schemes in processes of their own, so that no solve holds them up."""
+"""Prices schemes and checks large requests in processes of their own, so that they stall nobody."""
 
 import asyncio
 from threading import Event
+from typing import Any
 
-from turnback.v1.service_pb2 import EvaluateSchemeRequest, EvaluateSchemeResponse
+from turnback.v1.service_pb2 import EvaluateSchemeRequest
+from turnback_service.jobs.questions import answer_question
+from turnback_service.jobs.settings import WorkerSettings
 from turnback_service.jobs.solver_pool import SolverPool
+from turnback_service.jobs.wire import Check, Question
+from turnback_solver import InvalidInputError
+
+# Checking this much takes some 40 ms of the server's own interpreter.
+_MOST_BYTES_CHECKED_HERE = 100_000
 
 
 class Evaluator:
-    def __init__(self) -> None:
-        # The second process lets small evaluations pass a large one.
-        self._pool = SolverPool(size=2, warm=1)
+    def __init__(self, limits: WorkerSettings) -> None:
+        # Each kind of large request has a process to itself, which starts when first needed.
+        self._small = SolverPool(limits, size=2, warm=1)
+        self._large_checks = SolverPool(limits, size=1, warm=0)
+        self._large_evaluations = SolverPool(limits, size=1, warm=0)
 
-    async def evaluate(self, request: EvaluateSchemeRequest) -> EvaluateSchemeResponse:
+    @property
+    def is_warm(self) -> bool:
+        return self._small.is_warm
+
+    async def answer(self, question: Question) -> Any:
+        """The response of the question's kind. Raises `InvalidInputError`."""
+        request = question.request if isinstance(question, Check) else question
+        small = request.ByteSize() <= _MOST_BYTES_CHECKED_HERE
+        if isinstance(question, EvaluateSchemeRequest):
+            pool = self._small if small else self._large_evaluations
+        elif small:
+            return await asyncio.to_thread(answer_question, question)
+        else:
+            pool = self._large_checks
         abandoned = Event()
         try:
-            response = await asyncio.wrap_future(
-                self._pool.submit(lambda process: process.evaluate(request, abandoned))
+            reply = await asyncio.wrap_future(
+                pool.submit(lambda process: process.answer(question, abandoned))
             )
         finally:
             abandoned.set()
-        assert response is not None
-        return response
+        if isinstance(reply, InvalidInputError):
+            raise reply
+        return reply
 
     def close(self) -> None:
-        self._pool.close()
+        for pool in (self._small, self._large_checks, self._large_evaluations):
+            pool.close()

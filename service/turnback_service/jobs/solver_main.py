@@ -4,23 +4,29 @@ import fcntl
 import os
 import sys
 import traceback
+from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
+from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
 from google.protobuf.message import Message
 
-from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest
-from turnback_service.jobs.wire import Failure, Notice
+from turnback.v1.service_pb2 import SolveRequest
+from turnback_service.jobs.questions import answer_question
+from turnback_service.jobs.wire import Failure, Notice, Question
 from turnback_service.messages import answers
-from turnback_service.messages.requests import read_evaluate_request, read_solve_request
-from turnback_solver import warm_up
+from turnback_service.messages.requests import read_solve_request
+from turnback_solver import InvalidInputError, warm_up
+from turnback_solver.cores import available_cores
 
-Request = SolveRequest | EvaluateSchemeRequest
+Request = SolveRequest | Question
 
 
 def main(server: Connection) -> None:
     _die_when_stdin_closes()
+    _be_first_to_go_when_memory_runs_out()
     requests: SimpleQueue[tuple[Request, Event]] = SimpleQueue()
     Thread(target=_listen, args=(server, requests), daemon=True).start()
     warm_up(lambda: server.send(Notice.COMPILING))
@@ -33,10 +39,21 @@ def main(server: Connection) -> None:
             server.send(Failure(traceback.format_exc()))
 
 
-def _answer(request: Request, stop: Event, server: Connection) -> Message:
+def _answer(request: Request, stop: Event, server: Connection) -> Message | InvalidInputError:
     if isinstance(request, SolveRequest):
-        return answers.solve(*read_solve_request(request), server.send, stop)
-    return answers.evaluate(*read_evaluate_request(request))
+        problem, options = read_solve_request(request)
+        # More threads than cores would only take memory from other callers' jobs.
+        threads = min(options.threads or available_cores(), available_cores())
+        return answers.solve(problem, replace(options, threads=threads), server.send, stop)
+    try:
+        return answer_question(request)
+    except InvalidInputError as error:
+        return error
+
+
+def _be_first_to_go_when_memory_runs_out() -> None:
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def _listen(server: Connection, requests: SimpleQueue[tuple[Request, Event]]) -> None:

@@ -2,10 +2,11 @@
 
 import contextvars
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from queue import LifoQueue
 from typing import TypeVar
 
+from turnback_service.jobs.settings import WorkerSettings
 from turnback_service.jobs.solver_process import SolverProcess
 
 T = TypeVar("T")
@@ -14,14 +15,23 @@ T = TypeVar("T")
 class SolverPool:
     """Runs work in order of arrival. `warm` processes start at once, and the rest when needed."""
 
-    def __init__(self, *, size: int, warm: int) -> None:
-        self._processes = [SolverProcess() for _ in range(size)]
+    def __init__(self, limits: WorkerSettings, *, size: int, warm: int) -> None:
+        self._processes = [SolverProcess(limits) for _ in range(size)]
         self._threads = ThreadPoolExecutor(size, thread_name_prefix="solver")
         self._idle: LifoQueue[SolverProcess] = LifoQueue()
         for process in reversed(self._processes):
             self._idle.put(process)
         for process in self._processes[:warm]:
             process.start()
+
+    @property
+    def is_warm(self) -> bool:
+        """Whether a process has ever finished compiling. The others then need only seconds."""
+        first = self._processes[0]
+        if not first.has_been_ready and self._idle.qsize() == len(self._processes):
+            # No request is reading what it says.
+            wait([self.submit(SolverProcess.read_notices)], timeout=0.5)
+        return any(process.has_been_ready for process in self._processes)
 
     def submit(self, work: Callable[[SolverProcess], T]) -> Future[T]:
         # The context holds the fields that log lines carry.
@@ -30,7 +40,7 @@ class SolverPool:
     def close(self) -> None:
         for process in self._processes:
             process.close()
-        self._threads.shutdown()
+        self._threads.shutdown(wait=False, cancel_futures=True)
 
     def _run(self, work: Callable[[SolverProcess], T]) -> T:
         process = self._idle.get()

@@ -1,5 +1,6 @@
 """The server's handle on one solver process."""
 
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -9,12 +10,16 @@ from multiprocessing.connection import Connection
 from threading import Event, Lock
 
 import structlog
+from google.protobuf.message import Message
 
-from turnback.v1.service_pb2 import EvaluateSchemeRequest, EvaluateSchemeResponse, SolveRequest
+from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.solve_pb2 import PHASE_COMPILING, Progress, Result
-from turnback_service.jobs.interface import ShuttingDownError, SolverFailedError
-from turnback_service.jobs.wire import Failure, Notice
+from turnback_service.jobs.errors import ShuttingDownError, SolverFailedError
+from turnback_service.jobs.settings import WorkerSettings
+from turnback_service.jobs.watchdog import Watchdog
+from turnback_service.jobs.wire import Failure, Notice, Question
 from turnback_service.messages.answers import OnProgress, never_started
+from turnback_solver import InvalidInputError
 
 _POLL_SECONDS = 0.02
 
@@ -29,10 +34,11 @@ class SolverProcess:
 
     _connection: Connection
 
-    def __init__(self) -> None:
+    def __init__(self, limits: WorkerSettings) -> None:
+        self._limits = limits
         self._process: subprocess.Popen[bytes] | None = None
         self._state: Notice | None = None
-        self._closed = False
+        self._closed = self.has_been_ready = False
         self._lock = Lock()
 
     def start(self) -> None:
@@ -44,32 +50,39 @@ class SolverProcess:
                 self._spawn()
 
     def solve(self, request: SolveRequest, on_progress: OnProgress, stop: Event) -> Result:
-        """Calls `on_progress` on this thread. Raises `SolverFailedError` on a crash."""
-        with self._replaced_on_failure():
-            if not self._await_ready(stop, lambda: on_progress(Progress(phase=PHASE_COMPILING))):
+        """Calls `on_progress` on this thread. Raises `SolverFailedError` on a crash or a kill."""
+        # Only a solver can price a starting scheme, so such a solve cannot be cut short before it.
+        cut_short = Event() if request.options.HasField("starting_scheme") else stop
+        with self._replaced_on_failure() as watchdog:
+            if not self._await_ready(
+                cut_short, lambda: on_progress(Progress(phase=PHASE_COMPILING))
+            ):
                 return never_started(request)
             self._connection.send(request)
+            watchdog.allow(request.options.time_limit_seconds, "its time limit")
             told_to_stop = False
             while not isinstance(reply := self._receive(), Result):
                 if isinstance(reply, Progress):
                     on_progress(reply)
                 if stop.is_set() and not told_to_stop:
                     self._connection.send(Notice.STOP)
+                    watchdog.allow(0, "being told to stop")
                     told_to_stop = True
+                # What it has sent is read first, in case it is this process that was held up.
+                watchdog.check(on_time=reply is not None and self._connection.poll())
             return reply
 
-    def evaluate(
-        self, request: EvaluateSchemeRequest, abandoned: Event
-    ) -> EvaluateSchemeResponse | None:
+    def answer(self, question: Question, abandoned: Event) -> Message | InvalidInputError | None:
         """`None` if abandoned."""
-        with self._replaced_on_failure():
+        with self._replaced_on_failure() as watchdog:
             if not self._await_ready(abandoned, lambda: None):
                 return None
-            self._connection.send(request)
-            while not isinstance(reply := self._receive(), EvaluateSchemeResponse):
+            self._connection.send(question)
+            while not isinstance(reply := self._receive(), Message | InvalidInputError):
                 if abandoned.is_set():
-                    self._replace()  # An evaluation cannot be interrupted.
+                    self._replace()  # An answer cannot be interrupted.
                     return None
+                watchdog.check(on_time=True)
             return reply
 
     def close(self) -> None:
@@ -77,13 +90,21 @@ class SolverProcess:
             self._closed = True
             self._kill()
 
+    def read_notices(self) -> None:
+        """Takes in what the process has said so far about warming up."""
+        with self._replaced_on_failure():
+            self._read_notices()
+
+    def _read_notices(self) -> None:
+        while self._state is not Notice.READY and isinstance(notice := self._receive(), Notice):
+            self._state = notice
+        self.has_been_ready |= self._state is Notice.READY
+
     def _await_ready(self, stop: Event, on_compiling: Callable[[], None]) -> bool:
         reported = False
         while self._state is not Notice.READY and not stop.is_set():
-            if isinstance(notice := self._receive(), Notice):
-                self._state = notice
-            # Only once the pipe is drained: READY may have been waiting behind it for hours.
-            elif self._state is Notice.COMPILING and not reported:
+            self._read_notices()
+            if self._state is Notice.COMPILING and not reported:
                 on_compiling()
                 reported = True
         return not stop.is_set()
@@ -93,18 +114,20 @@ class SolverProcess:
         reply = self._connection.recv() if self._connection.poll(_POLL_SECONDS) else None
         if isinstance(reply, Failure):
             log.error("solver raised an error", traceback=reply.traceback)
-            raise SolverFailedError("the solver raised an error; the server's log has the details")
+            raise SolverFailedError("it raised an error, which the worker has logged")
         return reply
 
     @contextmanager
-    def _replaced_on_failure(self) -> Iterator[None]:
+    def _replaced_on_failure(self) -> Iterator[Watchdog]:
         self.start()
+        assert self._process
         try:
-            yield
+            yield Watchdog(self._process.pid, self._limits)
         except (EOFError, ConnectionError) as error:
             code = self._replace()
             cause = f"signal {-code}" if code < 0 else f"exit code {code}"
-            raise SolverFailedError(f"the solver process died ({cause})") from error
+            hint = ", perhaps for lack of memory" if code == -signal.SIGKILL else ""
+            raise SolverFailedError(f"its process died ({cause}){hint}") from error
         except BaseException:
             self._replace()  # It may be midway through the request.
             raise

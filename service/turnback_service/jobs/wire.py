@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
+
 
 class Notice(Enum):
     COMPILING = auto()
@@ -13,3 +15,14 @@ class Notice(Enum):
 @dataclass(frozen=True)
 class Failure:
     traceback: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """Asks only whether the request is valid. An empty message says that it is."""
+
+    request: SolveRequest
+
+
+# Each is answered with a message, or with an `InvalidInputError`.
+Question = EvaluateSchemeRequest | ValidateProblemRequest | Check

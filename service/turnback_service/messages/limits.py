@@ -4,9 +4,12 @@ from google.protobuf.descriptor import FieldDescriptor
 
 from turnback_solver import limits
 
+MAX_PRIORITY = 1000
 MAX_MESSAGE_BYTES = 16 * 2**20
+# GetJob can send the largest request back, with its result.
+MAX_RESPONSE_BYTES = 2 * MAX_MESSAGE_BYTES
 MESSAGE_SIZE_OPTIONS = (
-    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.max_receive_message_length", MAX_RESPONSE_BYTES),
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
 )
 

@@ -4,7 +4,6 @@
 """
 
 from turnback.v1.service_pb2 import (
-    CancelJobRequest,
     EvaluateSchemeRequest,
     SolveRequest,
     ValidateProblemRequest,
@@ -55,15 +54,6 @@ def read_validate_request(
     findings.raise_if_any()
     assert problem
     return problem
-
-
-def read_cancel_request(request: CancelJobRequest) -> str:
-    findings = Findings()
-    check_fields_are_known(request, "", findings)
-    if not request.job_id:
-        findings.reject("job_id", "is required")
-    findings.raise_if_any()
-    return request.job_id
 
 
 def _problem_of(

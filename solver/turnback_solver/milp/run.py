@@ -4,7 +4,7 @@ import math
 from collections import deque
 from concurrent.futures import Future
 
-from turnback_solver.crew import available_cores
+from turnback_solver.cores import available_cores
 from turnback_solver.formulation.engine_process import Engines
 from turnback_solver.formulation.engines import HIGHS, SCIP, Effort
 from turnback_solver.formulation.routes import plan_of

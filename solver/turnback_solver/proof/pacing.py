@@ -4,11 +4,12 @@ import math
 
 from turnback_solver.tracker import Tracker
 
-# Of the gap.
-_FIRST_STRIDE = 0.2
+# Of the gap, and of the bound: at first there may be no scheme, or only a poor one.
+_FIRST_STRIDE, _LONGEST_FIRST_STRIDE = 0.2, 0.05
 # Each round aims to multiply all the work so far by this.
 _GROWTH = 2.5
 _LEAST_ROUND_WORK = 100_000
+_WORK_PER_LAYOUT = 150
 # A round that overruns its work by this factor starts to lower its target.
 _OVERRUN = 1.5
 
@@ -17,8 +18,7 @@ class Pacer:
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
         self._start = self._stride = 0.0
-        # The first round lists the layouts, which no lower target would spare it.
-        self._planned_work = math.inf
+        self._planned_work = float(_LEAST_ROUND_WORK)
         self._work = self._earlier_work = 0
         self._started_at = 0.0
 
@@ -35,11 +35,15 @@ class Pacer:
     def count(self, work: int) -> None:
         self._work += work
 
+    def allow_for(self, layouts: int) -> None:
+        """The first round must look at every layout, however low its target."""
+        self._planned_work += layouts * _WORK_PER_LAYOUT
+
     def start_round(self, bound: float) -> None:
         tracker, all_work = self._tracker, self._earlier_work + self._work
         # Until there is a scheme, any finite guess at its cost will do.
         gap = (tracker.best_cost if tracker.best_plan is not None else 4 * bound + 1) - bound
-        stride = _FIRST_STRIDE * gap
+        stride = min(_FIRST_STRIDE * gap, _LONGEST_FIRST_STRIDE * bound)
         if self._stride:
             last_stride = self.target - self._start
             self._planned_work = self._affordable(max((_GROWTH - 1) * all_work, _LEAST_ROUND_WORK))
@@ -47,7 +51,7 @@ class Pacer:
             last_growth = math.log1p((1 + self._work) / max(self._earlier_work, _LEAST_ROUND_WORK))
             factor = math.log1p(self._planned_work / max(all_work, _LEAST_ROUND_WORK)) / last_growth
             stride = last_stride * min(1.5, max(0.3, factor))
-        self._start, self._stride = bound, max(stride, 0.02 * gap, 1e-8 * bound)
+        self._start, self._stride = bound, max(stride, 0.01 * gap, 1e-8 * bound)
         self._work, self._earlier_work = 0, all_work
         self._started_at = tracker.elapsed_seconds
 

@@ -81,6 +81,7 @@ class Proof:
         if (skeletons := next(layouts, None)) is None:
             self._layouts = None
         elif len(skeletons):
+            self._pacer.allow_for(len(skeletons))
             self._waiting.append((skeletons, np.full(len(skeletons), self._bound)))
 
     def _next_batch(self) -> Batch:

@@ -1,0 +1,144 @@
+"""One attempt at a job: a solver works on one thread, and this one keeps the database in step."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import TypeVar
+
+import structlog
+
+from turnback.v1.solve_pb2 import Progress, Result, SolveStatus, StopReason
+from turnback_service.jobs import resuming
+from turnback_service.jobs.errors import DatabaseDownError, SolverFailedError
+from turnback_service.jobs.lease import Lease, Order
+from turnback_service.jobs.solver_pool import SolverPool
+from turnback_service.telemetry import metrics
+
+MOST_CRASHES = 3
+MOST_LOST_WORKERS = 6
+_CHECK_SECONDS = 0.1
+_LEAST_SECONDS_BETWEEN_REPORTS = 0.05
+_RETRY_SECONDS = 0.5
+
+T = TypeVar("T")
+log = structlog.get_logger()
+
+
+def insisting(action: Callable[[], T]) -> T:
+    """Repeats it until the database is back."""
+    while True:
+        with suppress(DatabaseDownError):
+            return action()
+        time.sleep(_RETRY_SECONDS)
+
+
+class Attempt:
+    def __init__(self, lease: Lease, solvers: SolverPool, leaving: threading.Event) -> None:
+        self._lease, self._job, self._solvers, self._leaving = lease, lease.job, solvers, leaving
+        self._method = metrics.method_label(lease.job.options.method)
+        self._stop, self._news, self._lock = threading.Event(), threading.Event(), threading.Lock()
+        # Only the latest is kept, so a slow database costs the solver nothing.
+        self._unsaved: Progress | None = None
+        self._has_scheme = lease.job.progress.HasField("scheme")
+
+    def run(self) -> None:
+        """Returns once the job has ended, or been given back, or been lost to another."""
+        lease, job = self._lease, self._job
+        log.info("job started", attempt=job.attempts, taken_over=lease.taken_over)
+        if job.attempts == 1:
+            waited = job.start_time.ToDatetime() - job.create_time.ToDatetime()
+            metrics.QUEUE_WAIT.observe(waited.total_seconds())
+        if lease.taken_over:
+            metrics.RECOVERIES.labels("worker_lost").inc()
+        if lease.lost_workers >= MOST_LOST_WORKERS:
+            self._end(f"{lease.lost_workers} workers in turn were lost while solving it")
+            return
+        request = resuming.remaining_request(job)
+        solving = self._solvers.submit(lambda solver: solver.solve(request, self._note, self._stop))
+        solving.add_done_callback(lambda _: self._news.set())
+        try:
+            if self._follow(solving):
+                self._conclude(solving)
+        finally:
+            self._stop.set()
+            metrics.running_gaps.pop(self, None)
+
+    def _follow(self, solving: Future[Result]) -> bool:
+        """Tells whether the solve ended while the job was still this attempt's."""
+        while not solving.done():
+            self._news.wait(_CHECK_SECONDS)
+            self._news.clear()
+            leaving = self._leaving.is_set()
+            with suppress(DatabaseDownError):
+                order = self._save()
+                if order is Order.LET_GO:
+                    log.warning("job ended or was taken over elsewhere")
+                    return False
+                if order is Order.CANCEL:
+                    self._stop.set()
+            if leaving and not solving.done():
+                insisting(lambda: self._lease.give_back(crashed=False))
+                metrics.RECOVERIES.labels("handed_over").inc()
+                log.info("job handed over")
+                return False
+            with suppress(TimeoutError):
+                solving.exception(_LEAST_SECONDS_BETWEEN_REPORTS)
+        return True
+
+    def _conclude(self, solving: Future[Result]) -> None:
+        try:
+            result = solving.result()
+        except SolverFailedError as error:
+            insisting(self._save)
+            if self._lease.crashes + 1 >= MOST_CRASHES:
+                self._end(f"the solver failed {MOST_CRASHES} times; the last time, {error}")
+            else:
+                log.warning("solver failed; trying again", reason=str(error))
+                metrics.RECOVERIES.labels("solver_failed").inc()
+                insisting(lambda: self._lease.give_back(crashed=True))
+            return
+        resuming.continue_result(result, self._job.progress)
+        self._end(result, self._unsaved)
+
+    def _note(self, progress: Progress) -> None:
+        """Runs on the solver's thread."""
+        resuming.continue_progress(progress, self._job.progress)
+        if progress.HasField("scheme") and not self._has_scheme:
+            self._has_scheme = True
+            metrics.FIRST_SCHEME.labels(self._method).observe(progress.elapsed_seconds)
+        if progress.HasField("gap") and not self._stop.is_set():
+            metrics.running_gaps[self] = (self._method, progress.gap)
+        with self._lock:
+            if (
+                self._unsaved
+                and self._unsaved.HasField("scheme")
+                and not progress.HasField("scheme")
+            ):
+                progress.scheme.CopyFrom(self._unsaved.scheme)
+            self._unsaved = progress
+        self._news.set()
+
+    def _save(self) -> Order:
+        order = self._lease.report(progress := self._unsaved)
+        with self._lock:
+            if self._unsaved is progress:
+                self._unsaved = None
+        return order
+
+    def _end(self, outcome: Result | str, last: Progress | None = None) -> None:
+        if (state := insisting(lambda: self._lease.end(outcome, last))) is None:
+            return
+        metrics.count_ending(
+            state, self._job.options.method, None if isinstance(outcome, str) else outcome
+        )
+        if isinstance(outcome, str):
+            log.error("job failed", reason=outcome)
+            return
+        log.info(
+            "job ended",
+            status=SolveStatus.Name(outcome.status),
+            stop_reason=StopReason.Name(outcome.stop_reason),
+            elapsed_seconds=round(outcome.elapsed_seconds, 3),
+        )

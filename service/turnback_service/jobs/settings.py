@@ -1,0 +1,22 @@
+"""What an operator can set about jobs, with the defaults."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Admission:
+    """What the API lets in."""
+
+    max_queued: int = 5000
+    max_queued_per_caller: int = 1000
+    max_time_limit_seconds: float = 3600
+    max_streams: int = 1000
+
+
+@dataclass(frozen=True)
+class WorkerSettings:
+    slots: int = 1
+    retention_days: float = 30
+    timeout_seconds: float = 15
+    overrun_grace_seconds: float = 30
+    solver_memory_mb: int = 0

@@ -1,0 +1,84 @@
+"""What is stored, beside DBOS's own tables.
+
+Times are milliseconds since 1970 by the database's clock. Messages are in protobuf's binary form,
+which keeps users' text out of SQL altogether. A change here needs a new `FORMAT_VERSION` and a
+migration, unless older releases can ignore it.
+"""
+
+import sqlalchemy as sa
+
+FORMAT_VERSION = 1
+
+metadata = sa.MetaData()
+
+formats = sa.Table("turnback_format", metadata, sa.Column("version", sa.Integer, primary_key=True))
+
+jobs = sa.Table(
+    "turnback_jobs",
+    metadata,
+    # Orders a list, and marks a place in it.
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    sa.Column("caller", sa.Text, nullable=False),
+    sa.Column("request_id", sa.Text, nullable=False),
+    # Of the request's content, to tell a retry from a reused id.
+    sa.Column("fingerprint", sa.LargeBinary, nullable=False),
+    # A Job with the fields that never change.
+    sa.Column("summary", sa.LargeBinary, nullable=False),
+    sa.Column("state", sa.Integer, nullable=False),
+    sa.Column("created_ms", sa.BigInteger, nullable=False),
+    sa.Column("started_ms", sa.BigInteger),
+    sa.Column("ended_ms", sa.BigInteger),
+    # Only the latest attempt may write, which locks out a worker that was taken for dead.
+    sa.Column("attempts", sa.Integer, nullable=False, default=0),
+    sa.Column("crashes", sa.Integer, nullable=False, default=0),
+    sa.Column("lost_workers", sa.Integer, nullable=False, default=0),
+    sa.Column("cancel_requested", sa.Boolean, nullable=False, default=False),
+    # The latest Progress, less its number and its Scheme, and when that scheme came.
+    sa.Column("sequence", sa.BigInteger, nullable=False),
+    sa.Column("progress", sa.LargeBinary, nullable=False),
+    sa.Column("scheme", sa.LargeBinary),
+    sa.Column("scheme_sequence", sa.BigInteger, nullable=False, default=0),
+    sa.Column("status", sa.Integer, nullable=False, default=0),
+    sa.Column("failure", sa.Text, nullable=False, default=""),
+    sa.UniqueConstraint("caller", "request_id"),
+    sa.Index("turnback_jobs_by_caller", "caller", "number"),
+    sa.Index("turnback_jobs_by_state", "state", "caller", "number"),
+    sa.Index("turnback_jobs_by_end", "ended_ms"),
+    sqlite_autoincrement=True,
+)
+
+
+def _job_number() -> sa.Column[int]:
+    owner = sa.ForeignKey(jobs.c.number, ondelete="CASCADE")
+    return sa.Column("job_number", sa.BigInteger, owner, primary_key=True, autoincrement=False)
+
+
+# Apart from `jobs`, whose rows are rewritten many times a second.
+payloads = sa.Table(
+    "turnback_job_payloads",
+    metadata,
+    _job_number(),
+    # A SolveRequest with the problem and the options, and a Result.
+    sa.Column("request", sa.LargeBinary, nullable=False),
+    sa.Column("result", sa.LargeBinary),
+)
+
+labels = sa.Table(
+    "turnback_job_labels",
+    metadata,
+    _job_number(),
+    # Of the caller, the key and the value.
+    sa.Column("digest", sa.LargeBinary, primary_key=True),
+    sa.Index("turnback_job_labels_by_digest", "digest", "job_number"),
+)
+
+workers = sa.Table(
+    "turnback_workers",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("slots", sa.Integer, nullable=False),
+    # It counts as dead from then on, unless it has written again.
+    sa.Column("expires_ms", sa.BigInteger, nullable=False),
+)

@@ -1,0 +1,144 @@
+"""A worker: it runs jobs, shows that it is alive, rescues the jobs of those that are not, and
+deletes old ones."""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import sqlalchemy as sa
+import structlog
+
+from turnback_service.jobs import dispatch, roster
+from turnback_service.jobs.attempt import Attempt, insisting
+from turnback_service.jobs.database import Database
+from turnback_service.jobs.errors import DatabaseDownError
+from turnback_service.jobs.lease import Lease
+from turnback_service.jobs.queue import Queue
+from turnback_service.jobs.settings import WorkerSettings
+from turnback_service.jobs.solver_pool import SolverPool
+from turnback_service.jobs.store import Store
+
+_BEATS_PER_TIMEOUT = 8
+_LONGEST_SECONDS_BETWEEN_CLEANINGS = 60
+_HAND_OVER_SECONDS = 5
+
+log = structlog.get_logger()
+
+
+class Worker:
+    def __init__(self, database: Database, queue: Queue, settings: WorkerSettings) -> None:
+        self.id = str(uuid.uuid4())
+        self._database, self._queue, self._settings = database, queue, settings
+        self.solvers = SolverPool(settings, size=settings.slots, warm=settings.slots)
+        self._leaving, self._started = threading.Event(), False
+        self._running: set[str] = set()
+        self._running_changed = threading.Condition()
+        # After an outage every worker looks dead, until it too has been able to write again.
+        self._no_rescues_before = 0.0
+
+    def start(self) -> None:
+        """Needs a prepared database. May be tried again if it fails."""
+        self._sign_in()
+        dispatch.start(self._database, self.id, self._work_on, self._open_slots)
+        self._started = True
+        beat = self._settings.timeout_seconds / _BEATS_PER_TIMEOUT
+        self._repeat(self._sign_in, beat)
+        self._repeat(self._rescue, min(beat, 2))
+        if retention := self._settings.retention_days * 86_400:
+            interval = max(0.5, min(retention / 2, _LONGEST_SECONDS_BETWEEN_CLEANINGS))
+            self._repeat(lambda: self._delete_older_than(retention), interval)
+        log.info("worker started", worker_id=self.id, slots=self._settings.slots)
+
+    def look_for_work(self) -> None:
+        if self._started:
+            dispatch.look_for_work()
+
+    def stop(self) -> None:
+        """Hands its jobs over. If the database is down, they are rescued once it is back."""
+        self._leaving.set()
+        if self._started:
+            handing_over = threading.Thread(target=self._hand_over, daemon=True)
+            handing_over.start()
+            handing_over.join(_HAND_OVER_SECONDS)
+        self.solvers.close()
+
+    def _open_slots(self) -> int:
+        return 0 if self._leaving.is_set() else self._settings.slots
+
+    def _work_on(self, job_id: str) -> None:
+        """DBOS takes a return to mean that the job needs no more work from anyone who holds it."""
+        with self._alone_with(job_id), structlog.contextvars.bound_contextvars(job_id=job_id):
+            while not self._leaving.is_set() and insisting(lambda: self._holds(job_id)):
+                if not (lease := insisting(lambda: Lease.claim(self._database, job_id))):
+                    threading.Timer(0.02, self.look_for_work).start()
+                    return
+                with structlog.contextvars.bound_contextvars(request_id=lease.job.request_id):
+                    self._attempt(lease)
+        if self._leaving.is_set():
+            threading.Event().wait()  # Until the process ends.
+
+    def _attempt(self, lease: Lease) -> None:
+        try:
+            Attempt(lease, self.solvers, self._leaving).run()
+        except Exception:
+            # A fault of ours must not leave the job running for ever.
+            if not self._leaving.is_set():
+                log.exception("job failed")
+                insisting(lambda: lease.end("the worker met an error, which it has logged"))
+
+    def _holds(self, job_id: str) -> bool:
+        with self._database.reading():
+            return self.id in self._queue.holders([job_id])
+
+    @contextmanager
+    def _alone_with(self, job_id: str) -> Iterator[None]:
+        """A worker that was taken for dead can be given a job that it is still running."""
+        with self._running_changed:
+            self._running_changed.wait_for(lambda: job_id not in self._running)
+            self._running.add(job_id)
+        try:
+            yield
+        finally:
+            with self._running_changed:
+                self._running.remove(job_id)
+                self._running_changed.notify_all()
+
+    def _hand_over(self) -> None:
+        with self._running_changed:
+            self._running_changed.wait_for(lambda: not self._running)
+        dispatch.requeue({self.id})
+        insisting(lambda: roster.sign_out(self._database, self.id))
+
+    def _sign_in(self) -> None:
+        settings = self._settings
+        try:
+            roster.sign_in(self._database, self.id, settings.slots, settings.timeout_seconds)
+        except DatabaseDownError:
+            self._no_rescues_before = time.monotonic() + settings.timeout_seconds / 2
+            raise
+
+    def _rescue(self) -> None:
+        # A worker signs in before it takes a job, so the living must be listed second.
+        with self._database.reading():
+            holders = self._queue.holders()
+        dead = holders - roster.alive(self._database) - {self.id}
+        if dead and time.monotonic() >= self._no_rescues_before:
+            log.warning("workers lost", worker_ids=sorted(dead), jobs=dispatch.requeue(dead))
+
+    def _delete_older_than(self, seconds: float) -> None:
+        while count := Store(self._database, self._queue).delete_older_than(seconds):
+            log.info("old jobs deleted", jobs=count)
+
+    def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        def run() -> None:
+            while not self._leaving.wait(seconds):
+                try:
+                    chore()
+                except (DatabaseDownError, sa.exc.OperationalError):
+                    continue  # The monitor logs an outage, once.
+                except Exception:
+                    log.exception("a worker's chore failed")
+
+        threading.Thread(target=run, daemon=True).start()

@@ -1,0 +1,44 @@
+"""Logs on standard error: readable in a terminal, JSON lines elsewhere."""
+
+import logging
+import re
+import sys
+from typing import Any
+
+import structlog
+
+# We log neither, but a library's message or traceback might.
+_PASSWORD = re.compile(r"(?<=://)([^\s:/@]*:)[^\s\"]*(?=@)|(password=)[^\s&\"]+")
+
+
+def configure_logs() -> None:
+    renderer: structlog.typing.Processor = (
+        structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+        if sys.stderr.isatty()
+        else structlog.processors.JSONRenderer()
+    )
+    structlog.configure(
+        processors=[
+            structlog.contextvars.merge_contextvars,
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper(fmt="iso"),
+            structlog.processors.format_exc_info,
+            renderer,
+            _without_passwords,
+        ],
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+    # DBOS adds a handler of its own to a logger that has none.
+    for logger in (logging.getLogger(), logging.getLogger("dbos")):
+        logger.handlers, logger.propagate = [_ToStructlog(logging.WARNING)], False
+
+
+def _without_passwords(_: object, __: str, line: Any) -> str:
+    return _PASSWORD.sub(lambda match: f"{match[1] or match[2]}***", line)
+
+
+class _ToStructlog(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        level = logging.ERROR if record.levelno >= logging.ERROR else logging.WARNING
+        log = structlog.get_logger()
+        log.log(level, record.getMessage(), logger=record.name, exc_info=record.exc_info)
