@@ -8,10 +8,6 @@ MAX_PRIORITY = 1000
 MAX_MESSAGE_BYTES = 16 * 2**20
 # GetJob can send the largest request back, with its result.
 MAX_RESPONSE_BYTES = 2 * MAX_MESSAGE_BYTES
-MESSAGE_SIZE_OPTIONS = (
-    ("grpc.max_receive_message_length", MAX_RESPONSE_BYTES),
-    ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
-)
 
 _MOST_ENTRIES = {
     "turnback.v1.Line.stations": limits.MAX_STATIONS,

@@ -17,6 +17,8 @@ _STEP_DECAY = 0.92
 # The step for patterns at a pair's ends, beside that for a skip of the mean stop.
 _END_STEP_RATIO = 2.0
 _MOST_ROUNDS = 60
+# Even part of the way to the second goal may spare the node a later round.
+_HOPE_SHARE = 0.15
 # Of the latest gain, in the running mean that is the pace.
 _LATEST_WEIGHT = 0.3
 
@@ -52,7 +54,7 @@ def bargain(
         else:
             pace += _LATEST_WEIGHT * (max(0.0, bound - best) - pace)
         best = max(best, bound)
-        lack = (needed if best < needed else hoped) - best
+        lack = needed - best if best < needed else _HOPE_SHARE * (hoped - best)
         # The first steps often lose ground, so they are not judged.
         judged = best >= needed or rounds >= 2 + patience // 6
         if lack <= 0 or (judged and pace * patience < lack):

@@ -7,7 +7,7 @@ from turnback_solver.tracker import Tracker
 # Of the gap, and of the bound: at first there may be no scheme, or only a poor one.
 _FIRST_STRIDE, _LONGEST_FIRST_STRIDE = 0.2, 0.05
 # Each round aims to multiply all the work so far by this.
-_GROWTH = 2.5
+_GROWTH = 3.0
 _LEAST_ROUND_WORK = 100_000
 _WORK_PER_LAYOUT = 150
 # A round that overruns its work by this factor starts to lower its target.
