@@ -27,13 +27,30 @@ from turnback_solver.problem import (
     TrainType,
     Turnback,
 )
-from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopReason
+from turnback_solver.result import HistoryPoint, Phase, Progress, Result, SolveStatus, StopReason
 from turnback_solver.scheme import Route, Scheme
+from turnback_solver.study import (
+    Candidate,
+    ComparedScheme,
+    Comparison,
+    ComparisonStudy,
+    NamedDemand,
+    NamedScheme,
+    Outcome,
+    Scenario,
+    Sweep,
+    SweepStudy,
+    TradeOff,
+)
 
 __all__ = [
     "Backend",
     "Baseline",
+    "Candidate",
     "Change",
+    "ComparedScheme",
+    "Comparison",
+    "ComparisonStudy",
     "ConflictingRule",
     "Cost",
     "Cure",
@@ -43,9 +60,13 @@ __all__ = [
     "Explanation",
     "Fault",
     "Flow",
+    "HistoryPoint",
     "InvalidInputError",
     "Line",
     "Method",
+    "NamedDemand",
+    "NamedScheme",
+    "Outcome",
     "PassengerCosts",
     "Phase",
     "Problem",
@@ -55,6 +76,7 @@ __all__ = [
     "RouteFigures",
     "Rule",
     "Rules",
+    "Scenario",
     "Scheme",
     "Section",
     "SectionFigures",
@@ -63,6 +85,9 @@ __all__ = [
     "Station",
     "StationFigures",
     "StopReason",
+    "Sweep",
+    "SweepStudy",
+    "TradeOff",
     "TrainType",
     "Turnback",
     "Violation",

@@ -7,6 +7,7 @@ from turnback_solver.evaluation import Baseline, Evaluation
 from turnback_solver.explanation import Explanation
 from turnback_solver.problem import Rules
 from turnback_solver.scheme import Scheme
+from turnback_solver.study import Comparison, Sweep
 
 
 class SolveStatus(Enum):
@@ -47,6 +48,14 @@ class Progress:
     lower_bound: float | None = None
     gap: float | None = None
     scheme: Scheme | None = None
+    step: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistoryPoint:
+    elapsed_seconds: float
+    best_cost: float | None
+    lower_bound: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,3 +77,6 @@ class Result:
     elapsed_seconds: float
     work: int
     explanation: Explanation | None
+    history: tuple[HistoryPoint, ...] = ()
+    comparison: Comparison | None = None
+    sweep: Sweep | None = None

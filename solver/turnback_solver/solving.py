@@ -58,6 +58,7 @@ def run_solve(
         elapsed_seconds=tracker.elapsed_seconds,
         work=tracker.work,
         explanation=explanation,
+        history=tracker.history(),
     )
 
 

@@ -12,11 +12,12 @@ from turnback_solver.evaluator import describe
 from turnback_solver.options import SolveOptions
 from turnback_solver.plan import Plan, tidied, to_scheme
 from turnback_solver.problem import Problem
-from turnback_solver.result import Phase, Progress, StopReason
+from turnback_solver.result import HistoryPoint, Phase, Progress, StopReason
 from turnback_solver.rules import broken_rules
 from turnback_solver.supply import supply_of
 
 _REPORT_INTERVAL_SECONDS = 0.5
+_MOST_HISTORY_POINTS = 200
 # A smaller saving is rounding error, and no reason to prefer another scheme.
 _LEAST_SAVING = 1e-10
 # Floating point cannot prove less.
@@ -66,6 +67,7 @@ class Tracker:
         self._reporter, self._stop = reporter, stop
         self._started = time.monotonic()
         self._reported_at = -math.inf
+        self._history: list[HistoryPoint] = []
 
     @property
     def elapsed_seconds(self) -> float:
@@ -150,13 +152,28 @@ class Tracker:
             return None
         return describe(self.problem, self.corridor, self.best_plan, self._best_assignment)
 
-    def _report(self, *, improved: bool) -> None:
-        self._reported_at = self.elapsed_seconds
-        self._reporter.send(
-            self.phase,
-            self._reported_at,
+    def history(self) -> tuple[HistoryPoint, ...]:
+        """Every change of cost or bound, evenly thinned if there are many, and how things stand."""
+        every = -(-len(self._history) // (_MOST_HISTORY_POINTS - 1)) or 1
+        return (*self._history[::every], self._now())
+
+    def _now(self) -> HistoryPoint:
+        return HistoryPoint(
+            elapsed_seconds=self.elapsed_seconds,
             best_cost=None if self.best_plan is None else self.best_cost,
             lower_bound=None if self.lower_bound == math.inf else self.lower_bound,
+        )
+
+    def _report(self, *, improved: bool) -> None:
+        now = self._now()
+        self._reported_at = now.elapsed_seconds
+        if improved or not self._history or now.lower_bound != self._history[-1].lower_bound:
+            self._history.append(now)
+        self._reporter.send(
+            self.phase,
+            now.elapsed_seconds,
+            best_cost=now.best_cost,
+            lower_bound=now.lower_bound,
             gap=self.gap,
             scheme=to_scheme(self.problem, self.best_plan) if improved else None,
         )

@@ -12,6 +12,7 @@ from turnback.v1 import evaluation_pb2 as _evaluation_pb2
 from turnback.v1 import explanation_pb2 as _explanation_pb2
 from turnback.v1 import problem_pb2 as _problem_pb2
 from turnback.v1 import scheme_pb2 as _scheme_pb2
+from turnback.v1 import study_pb2 as _study_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -287,6 +288,7 @@ class Progress(_message.Message):
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
     SCHEME_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Rises with each report of a job, from 1. Numbers may be skipped."""
     phase: Global___Phase.ValueType
@@ -299,6 +301,8 @@ class Progress(_message.Message):
     """No scheme that keeps the rules costs less per hour. Unset without a proof."""
     gap: _builtins.float
     """(best_cost - lower_bound) / best_cost. Unset unless both are set."""
+    step: _builtins.str
+    """What a study is solving, for people. Its reports have no cost, bound or scheme."""
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The best scheme, if it has improved since the last report."""
@@ -313,10 +317,11 @@ class Progress(_message.Message):
         lower_bound: _builtins.float | None = ...,
         gap: _builtins.float | None = ...,
         scheme: _scheme_pb2.Scheme | None = ...,
+        step: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "gap", b"gap", "lower_bound", b"lower_bound", "scheme", b"scheme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "elapsed_seconds", b"elapsed_seconds", "gap", b"gap", "lower_bound", b"lower_bound", "phase", b"phase", "scheme", b"scheme", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "elapsed_seconds", b"elapsed_seconds", "gap", b"gap", "lower_bound", b"lower_bound", "phase", b"phase", "scheme", b"scheme", "sequence", b"sequence", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
     _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
@@ -351,6 +356,9 @@ class Result(_message.Message):
     ELAPSED_SECONDS_FIELD_NUMBER: _builtins.int
     WORK_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    SWEEP_FIELD_NUMBER: _builtins.int
     status: Global___SolveStatus.ValueType
     """What was found."""
     stop_reason: Global___StopReason.ValueType
@@ -387,6 +395,18 @@ class Result(_message.Message):
     def explanation(self) -> _explanation_pb2.Explanation:
         """Why no scheme exists. Set only with SOLVE_STATUS_INFEASIBLE."""
 
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___HistoryPoint]:
+        """How cost and bound moved: up to 200 points, in order of time."""
+
+    @_builtins.property
+    def comparison(self) -> _study_pb2.Comparison:
+        """Set by a comparison. The scheme above is then its cheapest that keeps every rule."""
+
+    @_builtins.property
+    def sweep(self) -> _study_pb2.Sweep:
+        """Set by a sweep. The scheme above is then its most robust, if that keeps the problem's rules."""
+
     def __init__(
         self,
         *,
@@ -402,10 +422,13 @@ class Result(_message.Message):
         elapsed_seconds: _builtins.float = ...,
         work: _builtins.int = ...,
         explanation: _explanation_pb2.Explanation | None = ...,
+        history: _abc.Iterable[Global___HistoryPoint] | None = ...,
+        comparison: _study_pb2.Comparison | None = ...,
+        sweep: _study_pb2.Sweep | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme", "sweep", b"sweep"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
@@ -417,3 +440,40 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class HistoryPoint(_message.Message):
+    """A moment at which the best cost or the bound changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ELAPSED_SECONDS_FIELD_NUMBER: _builtins.int
+    BEST_COST_FIELD_NUMBER: _builtins.int
+    LOWER_BOUND_FIELD_NUMBER: _builtins.int
+    elapsed_seconds: _builtins.float
+    """Seconds charged to the time limit."""
+    best_cost: _builtins.float
+    """Money per hour. Unset until there is a scheme."""
+    lower_bound: _builtins.float
+    """Money per hour. Unset without a proof."""
+    def __init__(
+        self,
+        *,
+        elapsed_seconds: _builtins.float = ...,
+        best_cost: _builtins.float | None = ...,
+        lower_bound: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "lower_bound", b"lower_bound"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "elapsed_seconds", b"elapsed_seconds", "lower_bound", b"lower_bound"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
+    _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
+    _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
+    _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__best_cost) -> _WhichOneofReturnType__best_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
+
+Global___HistoryPoint: _TypeAlias = HistoryPoint  # noqa: Y015
