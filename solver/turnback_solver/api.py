@@ -23,7 +23,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: StopSignal | None = None,
 ) -> Result:
-    """Finds the cheapest scheme that it can within the options' limits.
+    """Finds the cheapest scheme that it can within the options' limits, or runs their study.
 
     `on_progress` is called on this thread, at each improvement and about twice a second. Setting
     `stop`, such as a `threading.Event`, ends the solve with its best scheme so far.
@@ -31,6 +31,10 @@ def solve(
     """
     options = options or SolveOptions()
     raise_if_any(option_faults(options, problem))
+    if options.study:
+        from turnback_solver.studies.run import run_study
+
+        return run_study(problem, options, on_progress, stop)
     from turnback_solver.solving import run_solve
 
     return run_solve(problem, options, on_progress, stop)

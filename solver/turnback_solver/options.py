@@ -9,6 +9,8 @@ from turnback_solver.limits import MAX_THREADS, MAX_TIME_LIMIT_SECONDS
 from turnback_solver.milp.size import method_faults
 from turnback_solver.problem import Problem
 from turnback_solver.scheme import Scheme, scheme_faults
+from turnback_solver.study import Study
+from turnback_solver.study_checks import study_faults
 
 # A scheme proven to be within this share of the best is called optimal.
 OPTIMAL_GAP = 1e-4
@@ -42,6 +44,7 @@ class SolveOptions:
     starting_scheme: Scheme | None = None
     backend: Backend = Backend.SCIP
     partitions: int = 1000
+    study: Study | None = None
 
 
 def option_faults(options: SolveOptions, problem: Problem | None) -> Iterator[Fault]:
@@ -60,3 +63,5 @@ def option_faults(options: SolveOptions, problem: Problem | None) -> Iterator[Fa
         yield from under("method", method_faults(problem))
     if options.starting_scheme:
         yield from under("starting_scheme", scheme_faults(options.starting_scheme, problem))
+    if options.study:
+        yield from under("study", study_faults(options.study, problem))

@@ -21,6 +21,8 @@ def run_solve(
     options: SolveOptions,
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
+    *,
+    explain: bool = True,
 ) -> Result:
     reporter = Reporter(on_progress)
     warm_kernels(lambda: reporter.send(Phase.COMPILING, 0.0))
@@ -42,7 +44,7 @@ def run_solve(
         tracker.offer(starts[-1])
     stop_reason = run(tracker, starts)
     status = _status(tracker)
-    explanation = _explain(tracker) if status is SolveStatus.INFEASIBLE else None
+    explanation = _explain(tracker) if explain and status is SolveStatus.INFEASIBLE else None
 
     found = tracker.best_plan is not None
     return Result(

@@ -6,6 +6,8 @@ from turnback_solver.evaluation import Cost, Evaluation, Rule
 from turnback_solver.problem import Demand
 from turnback_solver.scheme import Scheme
 
+MAX_STUDY_ENTRIES = 16
+
 
 @dataclass(frozen=True, kw_only=True)
 class NamedScheme:
@@ -34,6 +36,14 @@ class SweepStudy:
     demands: tuple[NamedDemand, ...] = ()
     fleet_sizes: tuple[int, ...] = ()
     passenger_weights: tuple[float, ...] = (0.25, 0.5, 1, 2, 4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Holds exactly one of the two."""
+
+    comparison: ComparisonStudy | None = None
+    sweep: SweepStudy | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

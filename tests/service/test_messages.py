@@ -6,11 +6,18 @@ import pytest
 
 import turnback_solver
 from tests.service.harness import solve_request, tiny
-from turnback.v1 import evaluation_pb2, explanation_pb2, problem_pb2, scheme_pb2, solve_pb2
+from turnback.v1 import (
+    evaluation_pb2,
+    explanation_pb2,
+    problem_pb2,
+    scheme_pb2,
+    solve_pb2,
+    study_pb2,
+)
 from turnback_service.messages.encode import encode
 from turnback_service.messages.requests import read_solve_request
 
-MODULES = (problem_pb2, scheme_pb2, evaluation_pb2, explanation_pb2, solve_pb2)
+MODULES = (problem_pb2, scheme_pb2, evaluation_pb2, explanation_pb2, solve_pb2, study_pb2)
 FILES = [module.DESCRIPTOR for module in MODULES]
 MESSAGES = {name: type_ for file in FILES for name, type_ in file.message_types_by_name.items()}
 ENUMS = {name: type_ for file in FILES for name, type_ in file.enum_types_by_name.items()}

@@ -43,6 +43,16 @@ class TurnbackServiceStub:
                 request_serializer=turnback_dot_v1_dot_service__pb2.SolveRequest.SerializeToString,
                 response_deserializer=turnback_dot_v1_dot_service__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.CompareSchemes = channel.unary_stream(
+                '/turnback.v1.TurnbackService/CompareSchemes',
+                request_serializer=turnback_dot_v1_dot_service__pb2.CompareSchemesRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.CompareSchemesResponse.FromString,
+                _registered_method=True)
+        self.SweepScenarios = channel.unary_stream(
+                '/turnback.v1.TurnbackService/SweepScenarios',
+                request_serializer=turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.FromString,
+                _registered_method=True)
         self.SubmitJob = channel.unary_unary(
                 '/turnback.v1.TurnbackService/SubmitJob',
                 request_serializer=turnback_dot_v1_dot_service__pb2.SubmitJobRequest.SerializeToString,
@@ -95,6 +105,20 @@ class TurnbackServiceServicer:
     def Solve(self, request, context):
         """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
         the job.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareSchemes(self, request, context):
+        """Solve, for a comparison: the result sets schemes side by side.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SweepScenarios(self, request, context):
+        """Solve, for a sweep: the result shows how schemes fare under other demands or fleets.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -164,6 +188,16 @@ def add_TurnbackServiceServicer_to_server(servicer, server):
                     servicer.Solve,
                     request_deserializer=turnback_dot_v1_dot_service__pb2.SolveRequest.FromString,
                     response_serializer=turnback_dot_v1_dot_service__pb2.SolveResponse.SerializeToString,
+            ),
+            'CompareSchemes': grpc.unary_stream_rpc_method_handler(
+                    servicer.CompareSchemes,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.CompareSchemesRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.CompareSchemesResponse.SerializeToString,
+            ),
+            'SweepScenarios': grpc.unary_stream_rpc_method_handler(
+                    servicer.SweepScenarios,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.SerializeToString,
             ),
             'SubmitJob': grpc.unary_unary_rpc_method_handler(
                     servicer.SubmitJob,
@@ -237,6 +271,60 @@ class TurnbackService:
             '/turnback.v1.TurnbackService/Solve',
             turnback_dot_v1_dot_service__pb2.SolveRequest.SerializeToString,
             turnback_dot_v1_dot_service__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareSchemes(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/CompareSchemes',
+            turnback_dot_v1_dot_service__pb2.CompareSchemesRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.CompareSchemesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SweepScenarios(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/SweepScenarios',
+            turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,10 @@ class TurnbackServiceStub:
     """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
     the job.
     """
+    CompareSchemes: _grpc.UnaryStreamMultiCallable[_service_pb2.CompareSchemesRequest, _service_pb2.CompareSchemesResponse]
+    """Solve, for a comparison: the result sets schemes side by side."""
+    SweepScenarios: _grpc.UnaryStreamMultiCallable[_service_pb2.SweepScenariosRequest, _service_pb2.SweepScenariosResponse]
+    """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
     SubmitJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]
     """Stores a job and queues it. Once this returns, the job survives any restart."""
     GetJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]
@@ -73,6 +77,10 @@ class TurnbackServiceAsyncStub(TurnbackServiceStub):
     """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
     the job.
     """
+    CompareSchemes: _aio.UnaryStreamMultiCallable[_service_pb2.CompareSchemesRequest, _service_pb2.CompareSchemesResponse]  # type: ignore[assignment]
+    """Solve, for a comparison: the result sets schemes side by side."""
+    SweepScenarios: _aio.UnaryStreamMultiCallable[_service_pb2.SweepScenariosRequest, _service_pb2.SweepScenariosResponse]  # type: ignore[assignment]
+    """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
     SubmitJob: _aio.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]  # type: ignore[assignment]
     """Stores a job and queues it. Once this returns, the job survives any restart."""
     GetJob: _aio.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]  # type: ignore[assignment]
@@ -108,6 +116,22 @@ class TurnbackServiceServicer(metaclass=_abc_1.ABCMeta):
         """Submits a job, then streams its progress and its result. Leaving the stream does not cancel
         the job.
         """
+
+    @_abc_1.abstractmethod
+    def CompareSchemes(
+        self,
+        request: _service_pb2.CompareSchemesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_service_pb2.CompareSchemesResponse], _abc.AsyncIterator[_service_pb2.CompareSchemesResponse]]:
+        """Solve, for a comparison: the result sets schemes side by side."""
+
+    @_abc_1.abstractmethod
+    def SweepScenarios(
+        self,
+        request: _service_pb2.SweepScenariosRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_service_pb2.SweepScenariosResponse], _abc.AsyncIterator[_service_pb2.SweepScenariosResponse]]:
+        """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
 
     @_abc_1.abstractmethod
     def SubmitJob(

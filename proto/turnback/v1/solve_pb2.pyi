@@ -207,6 +207,7 @@ class SolveOptions(_message.Message):
     GAP_LIMIT_FIELD_NUMBER: _builtins.int
     BACKEND_FIELD_NUMBER: _builtins.int
     PARTITIONS_FIELD_NUMBER: _builtins.int
+    STUDY_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: METHOD_AUTO."""
     time_limit_seconds: _builtins.float
@@ -231,6 +232,12 @@ class SolveOptions(_message.Message):
     def starting_scheme(self) -> _scheme_pb2.Scheme:
         """A scheme to improve on. If it keeps the rules, the result costs no more. Default: none."""
 
+    @_builtins.property
+    def study(self) -> _study_pb2.Study:
+        """Makes the job a study. Its solves share the time limit; the other options apply to each.
+        Default: one plain solve.
+        """
+
     def __init__(
         self,
         *,
@@ -243,10 +250,11 @@ class SolveOptions(_message.Message):
         gap_limit: _builtins.float | None = ...,
         backend: Global___Backend.ValueType = ...,
         partitions: _builtins.int | None = ...,
+        study: _study_pb2.Study | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "study", b"study", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "backend", b"backend", "gap_limit", b"gap_limit", "method", b"method", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "backend", b"backend", "gap_limit", b"gap_limit", "method", b"method", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "study", b"study", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_limit: _TypeAlias = _typing.Literal["gap_limit"]  # noqa: Y015
     _WhichOneofArgType__gap_limit: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit"]  # noqa: Y015

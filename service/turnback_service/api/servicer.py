@@ -1,9 +1,11 @@
 """The RPCs."""
 
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from contextlib import AbstractAsyncContextManager, aclosing, contextmanager
+from typing import TypeVar
 
 import structlog
+from google.protobuf.message import Message
 
 from turnback.v1 import service_pb2 as pb
 from turnback.v1.job_pb2 import Job
@@ -19,6 +21,13 @@ from turnback_service.jobs.wire import Check
 from turnback_service.messages import job_requests
 from turnback_service.telemetry import metrics
 from turnback_solver import InvalidInputError, SolveOptions
+
+M = TypeVar("M", bound=Message)
+
+
+def _as(kind: type[M], message: Message) -> M:
+    """Each RPC has messages of its own, and some have the same fields. Unknown ones are kept."""
+    return kind.FromString(message.SerializeToString())
 
 
 class Servicer(TurnbackServiceServicer):
@@ -36,22 +45,33 @@ class Servicer(TurnbackServiceServicer):
     async def Solve(
         self, request: pb.SolveRequest, context: Context
     ) -> AsyncIterator[pb.SolveResponse]:
-        async with self._answering("Solve", request, context) as call:
-            with self._stream():
-                job = await self._submit(call, request)
-                first = Snapshot(job, scheme_sequence=job.progress.sequence)
-                async with aclosing(self._desk.watching.events(first, 0)) as events:
-                    async for event in events:
-                        call.note_answer()
-                        yield pb.SolveResponse.FromString(event.SerializeToString())
+        async with aclosing(self._solve("Solve", request, context)) as events:
+            async for event in events:
+                yield _as(pb.SolveResponse, event)
+
+    async def CompareSchemes(
+        self, request: pb.CompareSchemesRequest, context: Context
+    ) -> AsyncIterator[pb.CompareSchemesResponse]:
+        request.options.study.comparison.CopyFrom(request.comparison)
+        request.ClearField("comparison")
+        async with aclosing(self._solve("CompareSchemes", request, context)) as events:
+            async for event in events:
+                yield _as(pb.CompareSchemesResponse, event)
+
+    async def SweepScenarios(
+        self, request: pb.SweepScenariosRequest, context: Context
+    ) -> AsyncIterator[pb.SweepScenariosResponse]:
+        request.options.study.sweep.CopyFrom(request.sweep)
+        request.ClearField("sweep")
+        async with aclosing(self._solve("SweepScenarios", request, context)) as events:
+            async for event in events:
+                yield _as(pb.SweepScenariosResponse, event)
 
     async def SubmitJob(
         self, request: pb.SubmitJobRequest, context: Context
     ) -> pb.SubmitJobResponse:
         async with self._answering("SubmitJob", request, context) as call:
-            # The two requests have the same fields, and this keeps the unknown ones.
-            same = pb.SolveRequest.FromString(request.SerializeToString())
-            return pb.SubmitJobResponse(job=await self._submit(call, same))
+            return pb.SubmitJobResponse(job=await self._submit(call, _as(pb.SolveRequest, request)))
 
     async def GetJob(self, request: pb.GetJobRequest, context: Context) -> pb.GetJobResponse:
         async with self._answering("GetJob", request, context) as call:
@@ -105,6 +125,18 @@ class Servicer(TurnbackServiceServicer):
         async with self._answering("ValidateProblem", request, context):
             response: pb.ValidateProblemResponse = await self._evaluator.answer(request)
             return response
+
+    async def _solve(
+        self, rpc: str, request: Message, context: Context
+    ) -> AsyncGenerator[pb.WatchJobResponse]:
+        async with self._answering(rpc, request, context) as call:
+            with self._stream():
+                job = await self._submit(call, _as(pb.SolveRequest, request))
+                first = Snapshot(job, scheme_sequence=job.progress.sequence)
+                async with aclosing(self._desk.watching.events(first, 0)) as events:
+                    async for event in events:
+                        call.note_answer()
+                        yield event
 
     async def _submit(self, call: Call, request: pb.SolveRequest) -> Job:
         longest = self._limits.max_time_limit_seconds

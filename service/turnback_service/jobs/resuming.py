@@ -13,6 +13,9 @@ def remaining_request(job: Job) -> SolveRequest:
     """From the best scheme so far, with the time that is left."""
     request, earlier = SolveRequest(problem=job.problem, options=job.options), job.progress
     limit = job.options.time_limit_seconds or SolveOptions.time_limit_seconds
+    if job.options.HasField("study"):
+        # A study stores nothing on the way, so it begins again with all its time.
+        limit += earlier.elapsed_seconds
     request.options.time_limit_seconds = max(
         MIN_TIME_LIMIT_SECONDS, limit - earlier.elapsed_seconds
     )

@@ -3,6 +3,7 @@
 from google.protobuf.descriptor import FieldDescriptor
 
 from turnback_solver import limits
+from turnback_solver.study import MAX_STUDY_ENTRIES
 
 MAX_PRIORITY = 1000
 MAX_MESSAGE_BYTES = 16 * 2**20
@@ -10,6 +11,11 @@ MAX_MESSAGE_BYTES = 16 * 2**20
 MAX_RESPONSE_BYTES = 2 * MAX_MESSAGE_BYTES
 
 _MOST_ENTRIES = {
+    "turnback.v1.ComparisonStudy.schemes": MAX_STUDY_ENTRIES,
+    "turnback.v1.SweepStudy.demand_levels": MAX_STUDY_ENTRIES,
+    "turnback.v1.SweepStudy.demands": MAX_STUDY_ENTRIES,
+    "turnback.v1.SweepStudy.fleet_sizes": MAX_STUDY_ENTRIES,
+    "turnback.v1.SweepStudy.passenger_weights": MAX_STUDY_ENTRIES,
     "turnback.v1.Line.stations": limits.MAX_STATIONS,
     "turnback.v1.Line.sections": limits.MAX_STATIONS,
     "turnback.v1.Demand.flows": limits.MAX_FLOWS,

@@ -11,7 +11,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from turnback.v1 import solve_pb2
-from turnback_service.report.text import money
+from turnback_service.report.text import money, printable
 from turnback_service.report.verdicts import bound
 
 COMPILING = "Compiling the solver for this machine. This happens once, and takes a while."
@@ -32,11 +32,11 @@ class _PlainLines:
 
     def __init__(self, file: IO[str]) -> None:
         self._file = file
-        self._stage: tuple[int, bool] | None = None
+        self._stage: str | tuple[int, bool] | None = None
         self._next_seconds = math.inf
 
     def show(self, progress: solve_pb2.Progress) -> None:
-        stage = (progress.phase, progress.HasField("best_cost"))
+        stage = progress.step or (progress.phase, progress.HasField("best_cost"))
         elapsed = progress.elapsed_seconds
         if stage != self._stage or elapsed >= self._next_seconds:
             self._stage, self._next_seconds = stage, elapsed + min(max(elapsed, 1), 60)
@@ -50,6 +50,8 @@ def _described(progress: solve_pb2.Progress) -> str:
         return COMPILING
     if progress.phase == solve_pb2.PHASE_EXPLAINING:
         return f"{progress.elapsed_seconds:.1f} s: no scheme exists; finding out why"
+    if progress.step:
+        return f"{progress.elapsed_seconds:.1f} s: solving for {printable(progress.step, 'ascii')}"
     found = progress.HasField("best_cost")
     best = f"best cost {money(progress.best_cost)} an hour" if found else "no scheme yet"
     return ", ".join(filter(None, [f"{progress.elapsed_seconds:.1f} s: {best}", bound(progress)]))

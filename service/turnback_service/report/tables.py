@@ -10,7 +10,7 @@ from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.report.strip import route_colour
 from turnback_service.report.text import MISSING, money, printable, shortened
 
-_COST_ROWS = {
+COST_ROWS = {
     "operator_time": "Train-hours",
     "operator_distance": "Train-km",
     "passenger_waiting": "Waiting",
@@ -22,9 +22,9 @@ _COST_ROWS = {
 
 def cost_table(cost: Cost, all_stop: Cost | None) -> Table:
     columns = {"Scheme": cost} | ({"All-stop": all_stop} if all_stop else {})
-    table = _table(left=["Cost an hour"], right=list(columns), gap=2)
-    for field, label in _COST_ROWS.items():
-        amounts = [_figure(column, field) for column in columns.values()]
+    table = plain_table(left=["Cost an hour"], right=list(columns), gap=2)
+    for field, label in COST_ROWS.items():
+        amounts = [figure(column, field) for column in columns.values()]
         cells = [MISSING if amount is None else money(amount) for amount in amounts]
         table.add_row(label, *cells, style="bold" if field == "total" else None)
     return table
@@ -32,15 +32,15 @@ def cost_table(cost: Cost, all_stop: Cost | None) -> Table:
 
 def route_table(problem: Problem, scheme: Scheme, evaluation: Evaluation, encoding: str) -> Table:
     several_types = len(problem.train_types) > 1
-    table = _table(
+    table = plain_table(
         left=["Route", *(["Train"] if several_types else [])],
         right=["Trains/h", "km", "Cycle min", "Fleet", "Boardings/h", "Peak load"],
         gap=1 if several_types else 2,
     )
     for index, (route, figures) in enumerate(zip(scheme.routes, evaluation.routes, strict=True)):
         train = Text(shortened(printable(route.train_type, encoding), 10))
-        boardings = _figure(figures, "boardings_per_hour")
-        peak = _figure(figures, "peak_utilisation")
+        boardings = figure(figures, "boardings_per_hour")
+        peak = figure(figures, "peak_utilisation")
         table.add_row(
             Text.assemble((str(index + 1), route_colour(index)), f" {_kind(figures)}"),
             *([train] if several_types else []),
@@ -60,11 +60,11 @@ def _kind(route: RouteFigures) -> str:
     return "short-turn" if route.short_turn else "local"
 
 
-def _figure(message: Message, field: str) -> float | None:
+def figure(message: Message, field: str) -> float | None:
     return getattr(message, field) if message.HasField(field) else None
 
 
-def _table(*, left: list[str], right: list[str], gap: int) -> Table:
+def plain_table(*, left: list[str], right: list[str], gap: int) -> Table:
     table = Table(box=None, padding=(0, 0, 0, gap), pad_edge=False, header_style="bold")
     for heading in left:
         table.add_column(heading, overflow="fold")

@@ -13,6 +13,7 @@ from turnback.v1.service_pb2 import EvaluateSchemeResponse
 from turnback.v1.solve_pb2 import Result
 from turnback_service.report import verdicts
 from turnback_service.report.strip import strip_diagram
+from turnback_service.report.studies import comparison_parts, sweep_parts
 from turnback_service.report.tables import cost_table, route_table
 from turnback_service.report.text import counted, printable, shortened
 
@@ -24,6 +25,12 @@ _GUTTER = 5
 
 def result_report(problem: Problem, result: Result, console: Console) -> str:
     parts: list[RenderableType] = [_heading(problem, verdicts.outcome(result), console)]
+    if result.HasField("comparison"):
+        parts += comparison_parts(result.comparison, console.encoding)
+        parts += ["", "The cheapest that keeps every rule:"] * result.HasField("scheme")
+    if result.HasField("sweep"):
+        parts += sweep_parts(result.sweep, console.encoding)
+        parts += ["Under the problem as given, it runs like this:"] * result.HasField("scheme")
     if result.HasField("scheme"):
         baseline = result.baseline if result.HasField("baseline") else None
         parts += _priced_scheme(problem, result.scheme, result.evaluation, baseline, console)

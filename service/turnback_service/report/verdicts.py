@@ -26,6 +26,8 @@ _OVERTAKING = "The model lets an express overtake anywhere."
 def outcome(result: solve_pb2.Result) -> str:
     # A newer server may send values that this client does not know.
     found, stopped = _FOUND.get(result.status, "solved"), _STOPPED.get(result.stop_reason, "ended")
+    if result.HasField("sweep") or result.HasField("comparison"):
+        found = "sweep" if result.HasField("sweep") else "comparison"
     if (result.status, result.stop_reason) == _WITHIN_GAP:
         stopped = "reached the gap limit"
     return f"{found}; {stopped} after {result.elapsed_seconds:.1f} s"
@@ -67,12 +69,12 @@ def saving(cost: Cost, baseline: Baseline | None) -> list[str]:
         else:
             sentences.append(f"Costs {amount} more than the best single all-stop route.")
     if baseline.broken_rules:
-        broken = ", ".join(map(_rule_name, baseline.broken_rules))
+        broken = ", ".join(map(rule_name, baseline.broken_rules))
         sentences.append(f"The best all-stop route breaks rules: {broken}.")
     return sentences
 
 
-def _rule_name(rule: Rule.ValueType) -> str:
+def rule_name(rule: Rule.ValueType) -> str:
     if rule not in Rule.values():
         return f"rule {rule}"
     words = Rule.Name(rule).removeprefix("RULE_").replace("_", " ").lower()

@@ -1,0 +1,1 @@
+"""Runs studies: several solves of one problem, within one time limit."""

@@ -1,0 +1,59 @@
+"""Schemes side by side: the paper's Table 5."""
+
+import dataclasses
+
+from turnback_solver.corridor import build_corridor
+from turnback_solver.evaluation import Evaluation
+from turnback_solver.evaluator import evaluate_plan
+from turnback_solver.plan import to_plan
+from turnback_solver.problem import Problem
+from turnback_solver.result import Result
+from turnback_solver.scheme import Scheme
+from turnback_solver.studies.series import Series
+from turnback_solver.study import ComparedScheme, Comparison, ComparisonStudy
+
+
+def run_comparison(problem: Problem, study: ComparisonStudy, series: Series) -> Result:
+    corridor = build_corridor(problem)
+
+    def priced(scheme: Scheme) -> Evaluation:
+        return evaluate_plan(problem, corridor, to_plan(problem, scheme))
+
+    def column(name: str, scheme: Scheme | None, gap: float | None = None) -> ComparedScheme:
+        return ComparedScheme(
+            name=name, scheme=scheme, evaluation=scheme and priced(scheme), gap=gap
+        )
+
+    if study.schemes:
+        columns = [
+            column(named.name or f"Scheme {number}", named.scheme)
+            for number, named in enumerate(study.schemes, 1)
+        ]
+        lawful = [
+            (each.scheme, each.evaluation)
+            for each in columns
+            if each.scheme and each.evaluation and not each.evaluation.violations
+        ]
+        cheapest = min(lawful, key=lambda pair: pair[1].cost.total or 0, default=None)
+        result = series.result(problem, cheapest)
+        return dataclasses.replace(result, comparison=Comparison(schemes=tuple(columns)))
+
+    no_expresses = dataclasses.replace(problem.rules, max_express_routes=0)
+    simpler = series.solve(
+        "Short turns only", dataclasses.replace(problem, rules=no_expresses), None, left=2
+    )
+    # Starting from there, the best of all can only be cheaper.
+    best = series.solve("Best of all", problem, simpler.scheme, left=1, explain=True)
+    columns = [
+        column("All-stop", best.baseline and best.baseline.scheme),
+        column("Short turns only", simpler.scheme, simpler.gap),
+        column("Best of all", best.scheme, best.gap),
+    ]
+    whole = series.result(problem, None)
+    return dataclasses.replace(
+        best,
+        elapsed_seconds=whole.elapsed_seconds,
+        work=whole.work,
+        notices=whole.notices,
+        comparison=Comparison(schemes=tuple(columns)),
+    )

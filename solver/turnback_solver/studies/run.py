@@ -1,0 +1,25 @@
+"""One study, from a checked problem and options to a result."""
+
+from collections.abc import Callable
+
+from turnback_solver.options import SolveOptions
+from turnback_solver.problem import Problem
+from turnback_solver.result import Progress, Result
+from turnback_solver.studies.compare import run_comparison
+from turnback_solver.studies.series import Series
+from turnback_solver.studies.sweep import run_sweep
+from turnback_solver.tracker import StopSignal
+
+
+def run_study(
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[Progress], None] | None,
+    stop: StopSignal | None,
+) -> Result:
+    study, series = options.study, Series(options, on_progress, stop)
+    assert study
+    if study.sweep:
+        return run_sweep(problem, study.sweep, series)
+    assert study.comparison
+    return run_comparison(problem, study.comparison, series)

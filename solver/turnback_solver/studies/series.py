@@ -1,0 +1,78 @@
+"""The solves of one study. They share its time limit, its stop signal and its reports."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+from turnback_solver.baseline import find_baseline
+from turnback_solver.corridor import build_corridor
+from turnback_solver.evaluation import Evaluation
+from turnback_solver.options import MIN_TIME_LIMIT_SECONDS, SolveOptions
+from turnback_solver.problem import Problem
+from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopReason
+from turnback_solver.scheme import Scheme
+from turnback_solver.solving import run_solve
+from turnback_solver.tracker import Reporter, StopSignal
+from turnback_solver.warming import warm_kernels
+
+# Of the time limit, kept back for pricing what the solves find.
+_RESERVE = 0.02
+
+
+class Series:
+    def __init__(
+        self,
+        options: SolveOptions,
+        on_progress: Callable[[Progress], None] | None,
+        stop: StopSignal | None,
+    ) -> None:
+        self._options, self._stop, self._reporter = options, stop, Reporter(on_progress)
+        warm_kernels(lambda: self._reporter.send(Phase.COMPILING, 0.0))
+        self._started = time.monotonic()
+        self._results: list[Result] = []
+
+    @property
+    def _elapsed_seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def cancelled(self) -> bool:
+        return bool(self._stop and self._stop.is_set())
+
+    def solve(
+        self, step: str, problem: Problem, start: Scheme | None, *, left: int, explain: bool = False
+    ) -> Result:
+        """Gives it an equal share of the time for the `left` solves, itself included."""
+        seconds = (1 - _RESERVE) * self._options.time_limit_seconds - self._elapsed_seconds
+        options = dataclasses.replace(
+            self._options,
+            time_limit_seconds=max(MIN_TIME_LIMIT_SECONDS, seconds / left),
+            starting_scheme=start or self._options.starting_scheme,
+        )
+
+        def report(progress: Progress) -> None:
+            self._reporter.send(progress.phase, self._elapsed_seconds, step=step)
+
+        self._results.append(run_solve(problem, options, report, self._stop, explain=explain))
+        return self._results[-1]
+
+    def result(self, problem: Problem, headline: tuple[Scheme, Evaluation] | None) -> Result:
+        """The study's own result, which has no bound. `headline` keeps the problem's rules."""
+        reasons = {result.stop_reason for result in self._results}
+        if self.cancelled:
+            reasons.add(StopReason.CANCELLED)
+        limits = (StopReason.CANCELLED, StopReason.TIME_LIMIT, StopReason.WORK_LIMIT)
+        return Result(
+            status=SolveStatus.FEASIBLE if headline else SolveStatus.NO_SOLUTION_FOUND,
+            stop_reason=next((limit for limit in limits if limit in reasons), StopReason.CONVERGED),
+            scheme=headline[0] if headline else None,
+            evaluation=headline[1] if headline else None,
+            lower_bound=None,
+            gap=None,
+            baseline=find_baseline(problem, build_corridor(problem)),
+            rules=problem.rules,
+            notices=problem.notices,
+            elapsed_seconds=self._elapsed_seconds,
+            work=sum(result.work for result in self._results),
+            explanation=None,
+        )
