@@ -111,23 +111,26 @@ def _listing(server: Server, url: str) -> Row:
     filters = ({}, {"states": ["JOB_STATE_SUCCEEDED"]}, {"labels": {"rare": "yes"}})
     requests = [pb.ListJobsRequest(filter=wanted) for wanted in filters]
 
-    def milliseconds() -> list[float]:
-        return [
-            1e3
-            * statistics.median(_seconds(lambda r=r: server.stub.ListJobs(r)) for _ in range(200))
-            for r in requests
-        ]
+    one_job = server.stub.ListJobs(requests[0]).jobs[0].id
+
+    def in_get_jobs(request: pb.ListJobsRequest) -> float:
+        """Minutes pass between the two measures, so each is a ratio to calls made in between."""
+        return statistics.median(
+            _seconds(lambda: server.stub.ListJobs(request))
+            / _seconds(lambda: harness.job(server, one_job))
+            for _ in range(300)
+        )
 
     database, request = Database(url), harness.solve_request(harness.tiny())
     database.prepare()
-    store, few = Store(database, Queue(database)), milliseconds()
+    store, few = Store(database, Queue(database)), list(map(in_get_jobs, requests))
     for number in range(9000):
         request.request_id = f"filler-{number}"
         request.labels["rare"] = "no"
         job, _ = store.submit("", request, Admission())
         store.end(job.id, Result(stop_reason="STOP_REASON_CANCELLED"))
-    many = milliseconds()
-    measured = "; ".join(f"{a:.1f} then {b:.1f} ms" for a, b in zip(few, many, strict=True))
-    as_quick = all(b < 1.5 * a for a, b in zip(few, many, strict=True))
-    what = "`ListJobs` at 1,000 then 10,000 jobs: all; by state; by label"
-    return Row(what, measured, "within 50%", as_quick)
+    many = list(map(in_get_jobs, requests))
+    measured = "; ".join(f"{a:.1f} then {b:.1f}" for a, b in zip(few, many, strict=True))
+    as_quick = all(b < 1.25 * a for a, b in zip(few, many, strict=True))
+    what = "`ListJobs` at 1,000 then 10,000 jobs, in `GetJob`s: all; by state; by label"
+    return Row(what, measured, "within 25%", as_quick)

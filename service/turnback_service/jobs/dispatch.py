@@ -6,10 +6,8 @@ from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer, WorkflowSerializa
 from dbos._dbos import _get_dbos_instance
 
 from turnback_service.jobs.database import Database
-from turnback_service.jobs.queue import APPLICATION, QUEUE, VERSION, WORKFLOW
+from turnback_service.jobs.queue import APPLICATION, MOST_SLOTS, QUEUE, VERSION, WORKFLOW
 
-_POLL_SECONDS = 0.1
-_MOST_SLOTS = 256
 
 
 def start(
@@ -43,16 +41,10 @@ def start(
     # counts the slots that it lacks as busy.
     running = _get_dbos_instance()._active_workflows_set
     count = running.count_for_queue
-    running.count_for_queue = lambda queue_name: count(queue_name) + _MOST_SLOTS - slots()  # type: ignore[method-assign]
+    running.count_for_queue = lambda queue_name: count(queue_name) + MOST_SLOTS - slots()  # type: ignore[method-assign]
 
     DBOS.listen_queues([QUEUE])
     DBOS.launch()
-    DBOS.register_queue(
-        QUEUE,
-        worker_concurrency=_MOST_SLOTS,
-        polling_interval_sec=_POLL_SECONDS,
-        on_conflict="always_update",
-    )
 
 
 def look_for_work() -> None:

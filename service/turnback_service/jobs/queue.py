@@ -9,6 +9,8 @@ from turnback_service.messages.limits import MAX_PRIORITY
 # Stored with every job, so none of these may ever change. By default DBOS takes the version from
 # the code, and an upgrade would strand the jobs.
 APPLICATION, VERSION, QUEUE, WORKFLOW = "turnback", "1", "solves", "solve"
+MOST_SLOTS = 256
+_POLL_SECONDS = 0.1
 
 
 class Queue:
@@ -19,6 +21,12 @@ class Queue:
             application_name=APPLICATION,
             lazy=True,
             retry_connection_errors=False,
+        )
+
+    def declare(self) -> None:
+        """Before a worker launches DBOS, which would take a second to notice it afterwards."""
+        self._client.register_queue(
+            QUEUE, worker_concurrency=MOST_SLOTS, polling_interval_sec=_POLL_SECONDS
         )
 
     def add(self, connection: sa.Connection, job_id: str, priority: int) -> None:

@@ -41,6 +41,7 @@ class Worker:
     def start(self) -> None:
         """Needs a prepared database. May be tried again if it fails."""
         self._sign_in()
+        self._queue.declare()
         dispatch.start(self._database, self.id, self._work_on, self._open_slots)
         self._started = True
         beat = self._settings.timeout_seconds / _BEATS_PER_TIMEOUT
