@@ -21,7 +21,7 @@ def run_comparison(problem: Problem, study: ComparisonStudy, series: Series) -> 
 
     def column(name: str, scheme: Scheme | None, gap: float | None = None) -> ComparedScheme:
         return ComparedScheme(
-            name=name, scheme=scheme, evaluation=scheme and priced(scheme), gap=gap
+            name=name, scheme=scheme, evaluation=priced(scheme) if scheme else None, gap=gap
         )
 
     if study.schemes:
@@ -45,7 +45,7 @@ def run_comparison(problem: Problem, study: ComparisonStudy, series: Series) -> 
     # Starting from there, the best of all can only be cheaper.
     best = series.solve("Best of all", problem, simpler.scheme, left=1, explain=True)
     columns = [
-        column("All-stop", best.baseline and best.baseline.scheme),
+        column("All-stop", best.baseline.scheme if best.baseline else None),
         column("Short turns only", simpler.scheme, simpler.gap),
         column("Best of all", best.scheme, best.gap),
     ]
