@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from turnback_service.cli import job_commands, planning_commands, service_commands
+from turnback_service.cli import job_commands, planning_commands, service_commands, study_commands
 from turnback_service.cli.option_groups import with_option_groups
 
 app = typer.Typer(
@@ -39,6 +39,8 @@ def turnback(
 for command in (
     planning_commands.solve,
     planning_commands.evaluate,
+    study_commands.compare,
+    study_commands.sweep,
     planning_commands.export_mps,
     job_commands.submit,
     job_commands.watch,

@@ -10,6 +10,7 @@ from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.exits import CommandError, ExitCode
 from turnback_service.cli.fault_places import located
 from turnback_service.cli.output import unwritable
+from turnback_service.cli.study_inputs import ComparisonInput, SweepInput
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
 from turnback_service.files.read import read_problem, read_scheme
@@ -51,14 +52,18 @@ def solve_input(
     names: Mapping[str, str],
     numbers: Mapping[str, float | None],
     output: Path | None,
+    study: ComparisonInput | SweepInput | None = None,
 ) -> SolveInput:
     """`names` and `numbers` hold the options, by their fields in the contract."""
-    with _faults_by_source({"problem": problem_file, _START: start_file}) as findings:
+    files = {"problem": problem_file, _START: start_file, **(study.files if study else {})}
+    with _faults_by_source(files) as findings:
         request = SolveRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = {field: _chosen(field, name, findings) for field, name in names.items()}
         fill(request.options, {**numbers, **chosen}, "options", findings)
         if start_file is not None:
             request.options.starting_scheme.CopyFrom(read_scheme(start_file, _START, findings))
+        if study:
+            study.read_into(request.options.study, findings)
         if output and (complaint := unwritable(output, problem_file)):
             findings.reject("--output", complaint)
         return SolveInput(request, *read_solve_request(request, findings))

@@ -22,5 +22,5 @@ def deliver(problem: Problem, result: Result, *, as_json: bool, output: Path | N
             print_json(result)
         else:
             print_text(result_report(problem, result, Console()))
-    if not result.HasField("scheme"):
+    if not (result.HasField("scheme") or result.comparison.schemes or result.sweep.candidates):
         sys.exit(ExitCode.NO_SCHEME)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from turnback.v1.problem_pb2 import Problem
+from turnback.v1.problem_pb2 import Demand, Problem
 from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import UnreadableFileError, load_json
@@ -29,6 +29,19 @@ def read_scheme(source: str, path: str, findings: Findings) -> Scheme:
     except UnreadableFileError as error:
         findings.reject(path, str(error))
     return scheme
+
+
+def read_demand(source: str, path: str, findings: Findings) -> Demand:
+    """The file holds a demand, or a problem with one in it."""
+    demand = Demand()
+    try:
+        document = load_json(source)
+        if _has_any(document, "line", "demand"):
+            document = document.get("demand") or {}
+        fill(demand, document, path, findings)
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return demand
 
 
 def _scheme_in(document: Any) -> Any:

@@ -9,7 +9,6 @@ from turnback_service.jobs.database import Database
 from turnback_service.jobs.queue import APPLICATION, MOST_SLOTS, QUEUE, VERSION, WORKFLOW
 
 
-
 def start(
     database: Database, worker_id: str, work: Callable[[str], None], slots: Callable[[], int]
 ) -> None:

@@ -1,0 +1,68 @@
+"""`compare` and `sweep`. Each imports its work when run."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from turnback_service.cli.connection_options import Access, OptionalServer
+from turnback_service.cli.exits import plain_failures
+from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags
+
+
+def compare(
+    *,
+    problem: ProblemFile,
+    schemes: Annotated[
+        list[str] | None, Argument(metavar="[SCHEME]...", help="Scheme or result files.")
+    ] = None,
+    flags: SolveFlags,
+    as_json: AsJson = False,
+    output: OutputFile = None,
+    server: OptionalServer = None,
+    access: Access,
+) -> None:
+    """Set schemes side by side. Without any: all-stop, short turns only, and the best of all."""
+    with plain_failures():
+        from turnback_service.cli.inputs import solve_input
+        from turnback_service.cli.solve import run_solve
+        from turnback_service.cli.study_inputs import ComparisonInput
+
+        study = ComparisonInput(schemes or [])
+        given = solve_input(problem, flags.start, flags.names, flags.numbers, output, study)
+        run_solve(given, server, access, as_json=as_json, output=output)
+
+
+def sweep(
+    *,
+    problem: ProblemFile,
+    level: Annotated[
+        list[float] | None,
+        Option(metavar="PERCENT", help="A demand level. Repeatable. [default: 50, 80, 100, 120]"),
+    ] = None,
+    demand: Annotated[
+        list[str] | None, Option(metavar="FILE", help="A problem whose demand to use. Repeatable.")
+    ] = None,
+    fleet: Annotated[
+        list[int] | None, Option(metavar="N", help="A fleet size. Repeatable.")
+    ] = None,
+    weight: Annotated[
+        list[float] | None,
+        Option(
+            metavar="FACTOR", help="A weight on passenger costs, for the trade-off. Repeatable."
+        ),
+    ] = None,
+    flags: SolveFlags,
+    as_json: AsJson = False,
+    output: OutputFile = None,
+    server: OptionalServer = None,
+    access: Access,
+) -> None:
+    """Solve under other demands or fleets, and name the scheme that holds up best."""
+    with plain_failures():
+        from turnback_service.cli.inputs import solve_input
+        from turnback_service.cli.solve import run_solve
+        from turnback_service.cli.study_inputs import SweepInput
+
+        study = SweepInput(level or [], demand or [], fleet or [], weight or [])
+        given = solve_input(problem, flags.start, flags.names, flags.numbers, output, study)
+        run_solve(given, server, access, as_json=as_json, output=output)

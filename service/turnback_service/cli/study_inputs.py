@@ -1,0 +1,61 @@
+"""Turns a study's files and flags into its part of a request."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from turnback.v1.study_pb2 import Study
+from turnback_service.files.json_message import fill
+from turnback_service.files.read import read_demand, read_scheme
+from turnback_service.messages.findings import Findings
+from turnback_solver.faults import number_faults
+
+_SCHEME = "options.study.comparison.schemes[{}].scheme"
+_SWEEP = "options.study.sweep"
+_DEMAND = _SWEEP + ".demands[{}].demand"
+
+
+@dataclass(frozen=True)
+class ComparisonInput:
+    scheme_files: list[str]
+
+    @property
+    def files(self) -> dict[str, str]:
+        """By where each one's content goes in the request."""
+        return {_SCHEME.format(index): file for index, file in enumerate(self.scheme_files)}
+
+    def read_into(self, study: Study, findings: Findings) -> None:
+        study.comparison.SetInParent()
+        for (path, file), name in zip(self.files.items(), _names(self.scheme_files), strict=True):
+            study.comparison.schemes.add(name=name, scheme=read_scheme(file, path, findings))
+
+
+@dataclass(frozen=True)
+class SweepInput:
+    percentages: list[float]
+    demand_files: list[str]
+    fleet_sizes: list[int]
+    weights: list[float]
+
+    @property
+    def files(self) -> dict[str, str]:
+        """By where each one's content goes in the request."""
+        return {_DEMAND.format(index): file for index, file in enumerate(self.demand_files)}
+
+    def read_into(self, study: Study, findings: Findings) -> None:
+        fields = {"fleet_sizes": self.fleet_sizes, "passenger_weights": self.weights}
+        fill(study.sweep, fields, _SWEEP, findings)
+        for percentage in self.percentages:
+            # Checked here, so that a complaint speaks of percentages too.
+            if faults := list(number_faults("--level", percentage, most=10_000)):
+                findings.add(faults)
+            else:
+                study.sweep.demand_levels.append(percentage / 100)
+        for (path, file), name in zip(self.files.items(), _names(self.demand_files), strict=True):
+            study.sweep.demands.add(name=name, demand=read_demand(file, path, findings))
+
+
+def _names(files: list[str]) -> list[str]:
+    """The files' stems, unless that would make two alike."""
+    stems = [Path(file).stem for file in files]
+    names = stems if len(set(stems)) == len(stems) else files
+    return [name.encode(errors="replace").decode()[-200:] for name in names]
