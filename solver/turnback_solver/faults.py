@@ -68,9 +68,9 @@ def number_faults(
         yield Fault(path, f"must be a whole number, but is {value:,.12g}")
 
 
-def text_faults(path: str, text: str) -> Iterator[Fault]:
-    if len(text) > MAX_TEXT_LENGTH:
-        yield Fault(path, f"has {len(text):,} characters; the limit is {MAX_TEXT_LENGTH}")
+def text_faults(path: str, text: str, *, most: int = MAX_TEXT_LENGTH) -> Iterator[Fault]:
+    if len(text) > most:
+        yield Fault(path, f"has {len(text):,} characters; the limit is {most:,}")
 
 
 class Speller:

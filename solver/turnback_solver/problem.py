@@ -28,6 +28,8 @@ class Station:
     stop_seconds: float = 0
     priority: bool = False
     turnback: Turnback | None = None
+    latitude: float | None = None
+    longitude: float | None = None
 
     @property
     def label(self) -> str:
@@ -112,6 +114,7 @@ class Problem:
     train_types: tuple[TrainType, ...]
     passenger_costs: PassengerCosts
     rules: Rules = field(default_factory=Rules)
+    assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         raise_if_any(problem_faults(self))

@@ -9,7 +9,7 @@ from turnback_solver import limits
 from turnback_solver.faults import Fault, Speller, number_faults, quoted, text_faults, under
 
 if TYPE_CHECKING:
-    from turnback_solver.problem import Line, Problem, Rules, TrainType
+    from turnback_solver.problem import Line, Problem, Rules, Station, TrainType
 
 
 def problem_faults(problem: Problem) -> Iterator[Fault]:
@@ -17,6 +17,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         yield from oversized
         return
     yield from text_faults("name", problem.name)
+    for index, sentence in enumerate(problem.assumptions):
+        yield from text_faults(f"assumptions[{index}]", sentence, most=limits.MAX_ASSUMPTION_LENGTH)
     yield from under("line", _line_faults(problem.line))
     yield from under("demand", _demand_faults(problem))
     yield from _train_type_faults(problem.train_types)
@@ -31,6 +33,7 @@ def _size_faults(problem: Problem) -> Iterator[Fault]:
         ("line.sections", len(problem.line.sections), limits.MAX_STATIONS),
         ("demand.flows", len(problem.demand.flows), limits.MAX_FLOWS),
         ("train_types", len(problem.train_types), limits.MAX_TRAIN_TYPES),
+        ("assumptions", len(problem.assumptions), limits.MAX_ASSUMPTIONS),
     ):
         if count > most:
             yield Fault(path, f"has {count:,} entries; the limit is {most:,}")
@@ -61,12 +64,20 @@ def _line_faults(line: Line) -> Iterator[Fault]:
     for index, station in enumerate(line.stations):
         yield from text_faults(f"stations[{index}].name", station.name)
         yield from number_faults(f"stations[{index}].stop_seconds", station.stop_seconds)
+        yield from under(f"stations[{index}]", _coordinate_faults(station))
         if station.turnback:
             for name, value in vars(station.turnback).items():
                 yield from number_faults(f"stations[{index}].turnback.{name}", value)
     for index, section in enumerate(line.sections):
         for name, value in vars(section).items():
             yield from number_faults(f"sections[{index}].{name}", value)
+
+
+def _coordinate_faults(station: Station) -> Iterator[Fault]:
+    yield from number_faults("latitude", station.latitude, least=-90, most=90)
+    yield from number_faults("longitude", station.longitude, least=-180, most=180)
+    if (station.latitude is None) != (station.longitude is None):
+        yield Fault("", "needs both latitude and longitude, or neither")
 
 
 def _demand_faults(problem: Problem) -> Iterator[Fault]:

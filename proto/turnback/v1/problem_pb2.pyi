@@ -32,6 +32,7 @@ class Problem(_message.Message):
     TRAIN_TYPES_FIELD_NUMBER: _builtins.int
     PASSENGER_COSTS_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people. Default: none."""
     @_builtins.property
@@ -54,6 +55,12 @@ class Problem(_message.Message):
     def rules(self) -> Global___Rules:
         """What a scheme must keep to. Default: each field's own default."""
 
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was assumed in making the problem, as sentences for people: up to 100, of up to 1,000
+        characters each. They do not affect a solve. Default: none.
+        """
+
     def __init__(
         self,
         *,
@@ -63,10 +70,11 @@ class Problem(_message.Message):
         train_types: _abc.Iterable[Global___TrainType] | None = ...,
         passenger_costs: Global___PassengerCosts | None = ...,
         rules: Global___Rules | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "rules", b"rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "rules", b"rules", "train_types", b"train_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "rules", b"rules", "train_types", b"train_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -113,6 +121,8 @@ class Station(_message.Message):
     STOP_SECONDS_FIELD_NUMBER: _builtins.int
     PRIORITY_FIELD_NUMBER: _builtins.int
     TURNBACK_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique on the line; demand and schemes refer to it. Required."""
     name: _builtins.str
@@ -121,6 +131,10 @@ class Station(_message.Message):
     """All the time that a stop costs, in seconds: braking, dwell and accelerating. Default: 0."""
     priority: _builtins.bool
     """Whether every route that covers the station must stop at it. Default: false."""
+    latitude: _builtins.float
+    """Degrees north (WGS 84), from -90 to 90. It does not affect a solve. Default: unknown."""
+    longitude: _builtins.float
+    """Degrees east (WGS 84), from -180 to 180. Given with the latitude. Default: unknown."""
     @_builtins.property
     def turnback(self) -> Global___Turnback:
         """How trains turn here. Default: a terminus turns any number in no time, and any other
@@ -135,13 +149,24 @@ class Station(_message.Message):
         stop_seconds: _builtins.float | None = ...,
         priority: _builtins.bool = ...,
         turnback: Global___Turnback | None = ...,
+        latitude: _builtins.float | None = ...,
+        longitude: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_stop_seconds", b"_stop_seconds", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_stop_seconds", b"_stop_seconds", "latitude", b"latitude", "longitude", b"longitude", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stop_seconds", b"_stop_seconds", "id", b"id", "name", b"name", "priority", b"priority", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_stop_seconds", b"_stop_seconds", "id", b"id", "latitude", b"latitude", "longitude", b"longitude", "name", b"name", "priority", b"priority", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__latitude: _TypeAlias = _typing.Literal["latitude"]  # noqa: Y015
+    _WhichOneofArgType__latitude: _TypeAlias = _typing.Literal["_latitude", b"_latitude"]  # noqa: Y015
+    _WhichOneofReturnType__longitude: _TypeAlias = _typing.Literal["longitude"]  # noqa: Y015
+    _WhichOneofArgType__longitude: _TypeAlias = _typing.Literal["_longitude", b"_longitude"]  # noqa: Y015
     _WhichOneofReturnType__stop_seconds: _TypeAlias = _typing.Literal["stop_seconds"]  # noqa: Y015
     _WhichOneofArgType__stop_seconds: _TypeAlias = _typing.Literal["_stop_seconds", b"_stop_seconds"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latitude) -> _WhichOneofReturnType__latitude | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longitude) -> _WhichOneofReturnType__longitude | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__stop_seconds) -> _WhichOneofReturnType__stop_seconds | None: ...
 
 Global___Station: _TypeAlias = Station  # noqa: Y015
