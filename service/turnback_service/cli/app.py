@@ -4,7 +4,13 @@ from typing import Annotated
 
 import typer
 
-from turnback_service.cli import job_commands, planning_commands, service_commands, study_commands
+from turnback_service.cli import (
+    import_command,
+    job_commands,
+    planning_commands,
+    service_commands,
+    study_commands,
+)
 from turnback_service.cli.option_groups import with_option_groups
 
 app = typer.Typer(
@@ -51,3 +57,4 @@ for command in (
     service_commands.worker,
 ):
     app.command()(with_option_groups(command))
+app.command("import")(with_option_groups(import_command.import_files))

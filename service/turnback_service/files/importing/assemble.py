@@ -1,0 +1,78 @@
+"""Puts a line, its demand and the settings together as a problem."""
+
+from dataclasses import dataclass
+
+from turnback_service.files.importing import defaults
+from turnback_service.files.importing.demand.counts import DemandSource
+from turnback_service.files.importing.demand.long_table import demand_role
+from turnback_service.files.importing.demand.read import read_demand
+from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.gtfs.read import FeedSource, read_feed
+from turnback_service.files.importing.line import completed_line
+from turnback_service.files.importing.names import folded
+from turnback_service.files.importing.reading import Reading
+from turnback_service.files.importing.settings import Settings
+from turnback_service.files.importing.stations.columns import station_role
+from turnback_service.files.importing.stations.read import StationSource, read_stations
+from turnback_solver import Demand, InvalidInputError, Problem, Scheme
+from turnback_solver.faults import quoted, raise_if_any, under
+from turnback_solver.scheme import scheme_faults
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`scheme` is what runs today, which only a feed can tell."""
+
+    problem: Problem
+    scheme: Scheme | None
+
+
+def import_problem(
+    line_source: StationSource | FeedSource,
+    demand_source: DemandSource | None,
+    settings: Settings,
+    reading: Reading,
+) -> Imported:
+    _check_column_names(reading)
+    if isinstance(line_source, FeedSource):
+        survey, scheme = read_feed(line_source, reading)
+    else:
+        survey, scheme = read_stations(line_source, reading), None
+    if demand_source:
+        demand = read_demand(demand_source, survey.stations, reading)
+    else:
+        demand = Demand()
+        reading.assume("Nobody travels (see --demand).")
+    rules = defaults.rules(settings, reading)
+    try:
+        problem = Problem(
+            name=settings.get("name", survey.name),
+            line=completed_line(survey, settings, rules.max_section_frequency, reading),
+            demand=demand,
+            train_types=(defaults.train_type(settings, reading),),
+            passenger_costs=defaults.passenger_costs(settings, reading),
+            rules=rules,
+            assumptions=tuple(reading.assumptions),
+        )
+        if scheme:
+            raise_if_any(under("today's scheme", scheme_faults(scheme, problem)))
+    except InvalidInputError as error:
+        lines = (
+            f"{settings.places.get(_setting_at(fault.path), fault.path)}: {fault.message}"
+            for fault in error.faults[:20]
+        )
+        raise UnusableInputError(*lines) from error
+    return Imported(problem, scheme)
+
+
+def _setting_at(path: str) -> str:
+    return path.replace("train_types[0]", "train")
+
+
+def _check_column_names(reading: Reading) -> None:
+    for name in reading.columns:
+        if not (station_role(folded(name)) or demand_role(folded(name))):
+            raise UnusableInputError(
+                f"--column: {quoted(name)} is not a column that is read; put our name first, "
+                "as in --column run_s=Fahrzeit"
+            )

@@ -1,0 +1,51 @@
+"""Fills the gaps in trains, costs and rules, and says with what."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from turnback_service.files.importing.reading import Reading
+from turnback_service.files.importing.settings import Settings
+from turnback_solver import PassengerCosts, Rules, TrainType
+
+# From the case study of Feng, Tao and Li (2020). Costs are in yuan.
+_PAPER_TRAIN = {"capacity": 1520, "cost_per_hour": 467, "cost_per_km": 185.44}
+_PAPER_COSTS = {"wait_per_hour": 31, "ride_per_hour": 31, "per_transfer": 5, "wait_factor": 1}
+_PAPER_RULES = {"min_route_frequency": 6, "capacity_surplus": 0.263}
+_MIN_SECTION_FREQUENCY = 6
+_PAPER = "As in the paper"
+_PAPER_IN_YUAN = "As in the paper, whose costs are in yuan"
+
+
+def train_type(settings: Settings, reading: Reading) -> TrainType:
+    values = _completed("train", _PAPER_TRAIN, _PAPER_IN_YUAN, settings, reading)
+    return TrainType(**{"id": "standard", **values})
+
+
+def passenger_costs(settings: Settings, reading: Reading) -> PassengerCosts:
+    values = _completed("passenger_costs", _PAPER_COSTS, _PAPER_IN_YUAN, settings, reading)
+    return PassengerCosts(**values)
+
+
+def rules(settings: Settings, reading: Reading) -> Rules:
+    top = settings.get("rules.max_section_frequency", Rules.max_section_frequency)
+    usual = {
+        "max_routes": Rules.max_routes,
+        "max_route_frequency": top,
+        "min_section_frequency": _MIN_SECTION_FREQUENCY,
+        "max_section_frequency": top,
+    }
+    return Rules(
+        **_completed("rules", _PAPER_RULES, _PAPER, settings, reading)
+        | _completed("rules", usual, "By default", settings, reading)
+    )
+
+
+def _completed(
+    group: str, defaults: Mapping[str, float], remark: str, settings: Settings, reading: Reading
+) -> dict[str, Any]:
+    given = settings.group(group)
+    if gaps := [
+        f"{group}.{key} is {value:g}" for key, value in defaults.items() if key not in given
+    ]:
+        reading.assume(f"{remark}: {', '.join(gaps)}.")
+    return {**defaults, **given}

@@ -1,0 +1,1 @@
+"""Demand from a long table, a matrix or an OMX file."""

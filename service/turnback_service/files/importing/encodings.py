@@ -1,0 +1,61 @@
+"""From bytes to text. A legacy code page leaves no mark, so a guess at one is always announced."""
+
+import json
+import re
+from pathlib import Path
+
+from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.reading import Reading
+from turnback_solver.faults import quoted
+
+_CURE = "save it as UTF-8, or name its encoding, as in --encoding cp1251"
+_NON_ASCII_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
+
+
+def decoded(data: bytes, path: Path, reading: Reading) -> str:
+    """Unicode is recognised before --encoding applies, since only one file may need that."""
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        text = _legacy_text(data, path, line, reading)
+    if "\0" in text:
+        raise UnusableInputError(f"{path}: is not a text file; save it as CSV in UTF-8")
+    return text.lstrip("\ufeff")
+
+
+def _legacy_text(data: bytes, path: Path, line: int, reading: Reading) -> str:
+    encoding = reading.encoding or _guess(data)
+    if encoding is None:
+        raise UnusableInputError(f"{path} line {line}: is in an unknown encoding; {_CURE}")
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise UnusableInputError(f"--encoding: {quoted(encoding)} is unknown; {_CURE}") from error
+    except UnicodeError as error:
+        raise UnusableInputError(f"{path}: is not {encoding} text; {_CURE}") from error
+    if not reading.encoding and (word := _NON_ASCII_WORD.search(text)):
+        reading.assume(
+            f"{path.name} is in {encoding}, which gives {quoted(word[0])} (see --encoding)."
+        )
+    return text
+
+
+def _guess(data: bytes) -> str | None:
+    """General detectors need prose, and go astray on a short list of names."""
+    if _looks_chinese(data):
+        return "gb18030"
+    holds_some_utf8 = not data.decode("utf-8", "ignore").isascii()
+    has_foreign_words = re.search(rb"[\x80-\xff]{4}", data)
+    return None if holds_some_utf8 or has_foreign_words else "cp1252"
+
+
+def _looks_chinese(data: bytes) -> bool:
+    try:
+        text = data.decode("gb18030")
+    except UnicodeDecodeError:
+        return False
+    # Western accents also decode as Chinese, but as rare characters that stand alone.
+    wide = re.sub(r"[\x00-\x7f]+", "", text)
+    common = len(wide.encode("gb2312", "ignore")) // 2
+    return common >= 0.9 * len(wide) and bool(re.search(r"[\u4e00-\u9fff]{2}", text))

@@ -1,0 +1,108 @@
+"""What the files do not say: from --set, or a TOML file, or else the defaults."""
+
+import dataclasses
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from turnback_service.files.importing.encodings import decoded
+from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.reading import Reading
+from turnback_service.files.importing.sizes import whole_file
+from turnback_solver import PassengerCosts, Rules, TrainType
+from turnback_solver.faults import Speller, number_faults, quoted
+
+_GROUPS = {"train": TrainType, "passenger_costs": PassengerCosts, "rules": Rules}
+_TEXTS = ("name", "train.id")
+_LISTS = ("turnbacks", "priority")
+_WHOLE = (
+    "train.fleet_size",
+    "rules.max_routes",
+    "rules.max_express_routes",
+    "rules.max_express_stops",
+)
+_KEYS = (
+    "name",
+    *_LISTS,
+    "stop_seconds",
+    "speed_kmh",
+    "turnback_seconds",
+    "turnback_capacity",
+    "terminus_capacity",
+    *(
+        f"{name}.{field.name}"
+        for name, kind in _GROUPS.items()
+        for field in dataclasses.fields(kind)
+    ),
+)
+
+
+class Settings:
+    """Checked values by dotted key, each with the place that it came from."""
+
+    def __init__(self, path: Path | None, flags: Mapping[str, str], reading: Reading) -> None:
+        self._values: dict[str, Any] = {}
+        self.places: dict[str, str] = {}
+        if path:
+            for key, value in _flattened(_toml(path, reading)):
+                self._set(key, value, f"{path}: {key}")
+        for key, text in flags.items():
+            self._set(key, _from_flag(key, text), f"--set {key}")
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self._values.get(key, default)
+
+    def group(self, name: str) -> dict[str, Any]:
+        keys = (key for key in self._values if key.startswith(f"{name}."))
+        return {key.partition(".")[2]: self._values[key] for key in keys}
+
+    def _set(self, key: str, value: Any, place: str) -> None:
+        if complaint := _complaint(key, value):
+            raise UnusableInputError(f"{place}: {complaint}")
+        self._values[key] = int(value) if key in _WHOLE else value
+        self.places[key] = place
+
+
+def _toml(path: Path, reading: Reading) -> dict[str, Any]:
+    text = decoded(whole_file(path), path, reading)
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise UnusableInputError(
+            f"{path}: is not valid TOML: {error}; write key = value, with a decimal point in "
+            "numbers and straight quotation marks around text"
+        ) from error
+
+
+def _flattened(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in document.items():
+        if isinstance(value, dict):
+            yield from ((f"{key}.{inner}", member) for inner, member in value.items())
+        else:
+            yield key, value
+
+
+def _from_flag(key: str, text: str) -> Any:
+    if key in _TEXTS:
+        return text
+    if key in _LISTS:
+        return [name.strip() for name in text.split(",") if name.strip()]
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _complaint(key: str, value: Any) -> str | None:
+    if key not in _KEYS:
+        return f"is not a setting{Speller(_KEYS).hint(key) or '; see docs/importing.md'}"
+    if key in _TEXTS:
+        return None if isinstance(value, str) else "must be text in quotation marks"
+    if key in _LISTS:
+        is_list = isinstance(value, list) and all(type(each) in (str, int) for each in value)
+        return None if is_list else 'must be a list of stations, such as ["Central", "Docks"]'
+    if type(value) not in (int, float):
+        return f"must be a number such as 12.5, not {quoted(str(value))}"
+    faults = number_faults(key, value, least=1 if key == "speed_kmh" else 0, whole=key in _WHOLE)
+    return next((fault.message for fault in faults), None)

@@ -1,0 +1,74 @@
+"""Reads a table with one row for each station, in the order of the line."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.reading import Reading
+from turnback_service.files.importing.stations.sections import sections_of
+from turnback_service.files.importing.stations.table import StationTable
+from turnback_service.files.importing.survey import Survey, SurveyedStation
+from turnback_service.files.importing.tables.opening import open_grid
+from turnback_solver.faults import quoted
+
+
+@dataclass(frozen=True)
+class StationSource:
+    """`None` leaves a choice to the reader, which says what it chose."""
+
+    path: Path
+    sheet: str | None = None
+    cumulative: bool | None = None
+    times_include_stops: bool | None = None
+
+
+def read_stations(source: StationSource, reading: Reading) -> Survey:
+    table = StationTable(open_grid(source.path, source.sheet, reading), reading)
+    if source.times_include_stops is None and "run time" in table.header.columns:
+        reading.assume(
+            f"Run times in {source.path.name} are from departure to departure, so the time of a "
+            "stop is taken off each (see --run-times)."
+        )
+    return Survey(
+        stations=_stations(table),
+        sections=sections_of(table, source.cumulative, reading),
+        times_include_stops=source.times_include_stops is not False,
+    )
+
+
+def _stations(table: StationTable) -> tuple[SurveyedStation, ...]:
+    names, turns, priorities = (
+        table.texts("name"),
+        table.flags("turn-back"),
+        table.flags("priority"),
+    )
+    stop_seconds = table.seconds("stop time")
+    latitudes, longitudes = table.degrees("latitude", 90), table.degrees("longitude", 180)
+    return tuple(
+        SurveyedStation(
+            id=id_,
+            name=names[index],
+            stop_seconds=stop_seconds[index],
+            priority=priorities[index],
+            starts_routes=turns[index],
+            ends_routes=turns[index],
+            latitude=latitudes[index],
+            longitude=longitudes[index],
+        )
+        for index, id_ in enumerate(_ids(table))
+    )
+
+
+def _ids(table: StationTable) -> list[str]:
+    ids = [id_ or name for id_, name in zip(table.texts("id"), table.texts("name"), strict=True)]
+    for index, id_ in enumerate(ids):
+        if not id_:
+            raise UnusableInputError(
+                f"{table.place(index)}: has no station; name it, or delete the row"
+            )
+        if (first := ids.index(id_)) != index:
+            raise UnusableInputError(
+                f"{table.place(index)}: station {quoted(id_)} is also in row "
+                f"{table.rows[first].number}; list each station once, with an id of its own"
+            )
+    return ids

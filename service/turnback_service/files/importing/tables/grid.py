@@ -1,0 +1,74 @@
+"""A table's cells, whatever kind of file they came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from turnback_service.files.importing.errors import UnusableInputError
+
+MAX_CELLS = 2_000_000
+
+# A workbook's numbers come as numbers. Everything else is text, and a blank is "".
+Cell = str | float
+
+
+class Row(NamedTuple):
+    """`number` is the one that a spreadsheet shows beside it."""
+
+    number: int
+    cells: Sequence[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        cell = self.cell(column)
+        return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+    def texts(self) -> list[str]:
+        return [self.text(column) for column in range(len(self.cells))]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Holds no blank rows. `separator` is that of a CSV file."""
+
+    path: Path
+    rows: Sequence[Row]
+    separator: str | None = None
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        across = "" if column is None else f", column {_letters(column)}"
+        return f"{self.path} row {row.number}{across}"
+
+
+def filled_rows(path: Path, rows: Iterable[Sequence[Cell]]) -> list[Row]:
+    filled = []
+    cell_count = 0
+    for number, raw in enumerate(rows, start=1):
+        cell_count += len(raw) or 1
+        if cell_count > MAX_CELLS:
+            raise UnusableInputError(
+                f"{path}: has over {MAX_CELLS:,} cells; save only the part that concerns this line"
+            )
+        if raw.count("") == len(raw):
+            continue
+        cells = [_trimmed(cell) if isinstance(cell, str) else cell for cell in raw]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            filled.append(Row(number, cells))
+    if not filled:
+        raise UnusableInputError(f"{path}: is empty")
+    return filled
+
+
+def _trimmed(text: str) -> str:
+    # Besides spaces: a zero-width space, a stray byte-order mark, and DOS's end of file.
+    return " ".join(text.split()).strip("\u200b\ufeff\x1a")
+
+
+def _letters(column: int) -> str:
+    higher, last = divmod(column, 26)
+    return (_letters(higher - 1) if higher else "") + chr(ord("A") + last)

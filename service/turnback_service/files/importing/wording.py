@@ -1,0 +1,21 @@
+"""Phrases that errors and assumptions share."""
+
+from collections.abc import Iterable
+
+from turnback_solver.faults import quoted
+
+_MOST_LISTED = 8
+
+
+def listed(phrases: Iterable[str]) -> str:
+    every = list(phrases)
+    more = f" and {len(every) - _MOST_LISTED:,} more" if len(every) > _MOST_LISTED else ""
+    return ", ".join(every[:_MOST_LISTED]) + more
+
+
+def named(names: Iterable[str]) -> str:
+    return listed(map(quoted, names))
+
+
+def amount(value: float) -> str:
+    return f"{value:,.1f}".removesuffix(".0")

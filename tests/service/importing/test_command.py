@@ -1,0 +1,102 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.service.importing.importer import (
+    assumed,
+    imported,
+    of_stations,
+    refusal,
+    run,
+    tables,
+    written,
+)
+from turnback_service.cli.exits import CommandError
+from turnback_service.cli.inputs import solve_input
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+SETTINGS = """name = "Línea 1"
+stop_seconds = 40
+turnbacks = ["old town"]
+[train]
+capacity = 900
+[rules]
+max_routes = 3
+"""
+
+
+def read_back(path):
+    return solve_input(path, None, {}, {}, None).problem
+
+
+def test_the_example_becomes_a_problem_that_holds_what_was_printed():
+    stations, demand = EXAMPLES / "harbour-stations.csv", EXAMPLES / "harbour-demand.csv"
+    result = run("--stations", stations, "--demand", demand, "-o", "harbour.json")
+    problem = read_back("harbour.json")
+    assert (result.stdout, len(problem.line.stations), len(problem.demand.flows)) == ("", 10, 90)
+    assert result.stderr.splitlines()[1:] == [f"- {each}" for each in problem.assumptions]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_flags_beat_the_settings_file_which_beats_the_defaults(encoding):
+    settings = written("line.toml", SETTINGS.replace("\n", "\r\n").encode(encoding))
+    problem = imported(*tables(), "--settings", settings, "--set", "rules.max_routes=2")
+    assert (problem["name"], problem["rules"]["max_routes"]) == ("Línea 1", 2)
+    assert of_stations(problem, "stop_seconds") == [40, 40, 40]
+    assert of_stations(problem, "turnback")[1]["end_capacity"] == 15
+    assert problem["train_types"][0]["capacity"] == 900
+    assert "train.capacity" not in assumed(problem)
+    assert "train.cost_per_km is 185.44" in assumed(problem)
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [
+        ("stop_secnods = 4", 'stop_secnods: is not a setting; did you mean "stop_seconds"?'),
+        ("stop_seconds = 4,5", "with a decimal point"),
+        ("stop_seconds = true", "must be a number"),
+        ("rules.max_routes = 2.5", "must be a whole number"),
+        ("rules.capacity_surplus = 25", "line.toml: rules.capacity_surplus: must be a share"),
+        ("train.capacity = 0", "line.toml: train.capacity: must be at least 1"),
+        ('priority = ["Dock"]', 'did you mean "Docks"?'),
+    ],
+)
+def test_a_bad_setting_is_named(content, complaint):
+    assert complaint in refusal(*tables(), "--settings", written("line.toml", content))
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        (["--gtfs", "feed.zip"], "either --stations FILE or --gtfs FILE"),
+        (["--hour", 0], "--hour: needs --gtfs"),
+        (["--scheme-output", "today.json"], "--scheme-output: needs --gtfs"),
+        (["--hours", 0], "--hours: must be a number above 0"),
+        (["--column", "Zeit=run_s"], "put our name first"),
+        (["--column", "run_s=Zeit"], 'has no column "Zeit"'),
+        (["--aliases", "absent.csv"], "absent.csv: cannot be read"),
+        (["-o", "od.csv"], "would overwrite od.csv"),
+    ],
+)
+def test_options_that_cannot_take_effect_are_refused(flags, complaint):
+    assert complaint in refusal(*tables(), *flags)
+
+
+@pytest.mark.parametrize(
+    ("assumptions", "complaint"),
+    [(["a"] * 101, "the limit is 100"), (["a" * 1001], "the limit is 1,000")],
+)
+def test_a_problem_holds_only_so_many_assumptions(assumptions, complaint):
+    problem = imported(*tables()) | {"assumptions": assumptions}
+    with pytest.raises(CommandError, match=complaint):
+        read_back(written("p.json", json.dumps(problem)))
+
+
+def test_heavy_readers_are_not_loaded_for_csv():
+    command = [sys.executable, "-X", "importtime", "-m", "turnback_service", "import", *tables()]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "importing.assemble" in loaded
+    assert not any(library in loaded for library in ("openpyxl", "h5py", "numba"))
