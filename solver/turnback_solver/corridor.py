@@ -7,6 +7,7 @@ import numpy as np
 
 from turnback_solver.compiled.arrays import Floats, Records, aligned_zeros
 from turnback_solver.compiled.lanes import WIDTH
+from turnback_solver.pins import pins_of
 from turnback_solver.problem import Problem, Turnback
 
 SECONDS_PER_HOUR = 3600
@@ -59,6 +60,7 @@ class Corridor(NamedTuple):
     terms: Records
     # [block, origin, lane]: trips an hour to the destination `block * WIDTH + lane`.
     demand: Floats
+    pins: Records
 
 
 def build_corridor(problem: Problem) -> Corridor:
@@ -68,7 +70,11 @@ def build_corridor(problem: Problem) -> Corridor:
         for train in problem.train_types
     ]
     return Corridor(
-        _stations(problem, trips), np.array(trains, _TRAIN), _terms(problem), in_blocks(trips)
+        _stations(problem, trips),
+        np.array(trains, _TRAIN),
+        _terms(problem),
+        in_blocks(trips),
+        pins_of(problem),
     )
 
 

@@ -20,6 +20,7 @@ class Rule(Enum):
     EXPRESS_STOPS = auto()
     PRIORITY_STATION = auto()
     DEMAND_NOT_CARRIED = auto()
+    PINNED_ROUTE = auto()
 
 
 class Direction(Enum):
@@ -51,6 +52,7 @@ class Violation:
     section_index: int | None = None
     station_id: str | None = None
     train_type: str | None = None
+    pinned_route_index: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ class ConflictingRule:
     section_index: int | None = None
     station_id: str | None = None
     train_type: str | None = None
+    pinned_route_index: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,6 +105,16 @@ class Rules:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PinnedRoute:
+    """A route that a scheme must have. A frequency or train type that is left out may be any."""
+
+    stops: tuple[str, ...]
+    allows_more_stops: bool = False
+    frequency: float | None = None
+    train_type: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Problem:
     """A valid problem: construction raises `InvalidInputError` with every fault otherwise."""
 
@@ -114,6 +124,7 @@ class Problem:
     train_types: tuple[TrainType, ...]
     passenger_costs: PassengerCosts
     rules: Rules = field(default_factory=Rules)
+    pinned_routes: tuple[PinnedRoute, ...] = ()
     assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from turnback_solver import limits
 from turnback_solver.faults import Fault, Speller, number_faults, quoted, text_faults, under
+from turnback_solver.route_checks import pinned_route_faults
 
 if TYPE_CHECKING:
     from turnback_solver.problem import Line, Problem, Rules, Station, TrainType
@@ -25,6 +26,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     for name, value in vars(problem.passenger_costs).items():
         yield from number_faults(f"passenger_costs.{name}", value)
     yield from under("rules", _rule_faults(problem.rules))
+    yield from _pin_faults(problem)
 
 
 def _size_faults(problem: Problem) -> Iterator[Fault]:
@@ -33,6 +35,7 @@ def _size_faults(problem: Problem) -> Iterator[Fault]:
         ("line.sections", len(problem.line.sections), limits.MAX_STATIONS),
         ("demand.flows", len(problem.demand.flows), limits.MAX_FLOWS),
         ("train_types", len(problem.train_types), limits.MAX_TRAIN_TYPES),
+        ("pinned_routes", len(problem.pinned_routes), limits.MAX_ROUTES),
         ("assumptions", len(problem.assumptions), limits.MAX_ASSUMPTIONS),
     ):
         if count > most:
@@ -103,6 +106,14 @@ def _train_type_faults(train_types: Sequence[TrainType]) -> Iterator[Fault]:
         yield from number_faults(f"{place}.cost_per_hour", train.cost_per_hour)
         yield from number_faults(f"{place}.cost_per_km", train.cost_per_km)
         yield from number_faults(f"{place}.fleet_size", train.fleet_size, whole=True)
+
+
+def _pin_faults(problem: Problem) -> Iterator[Fault]:
+    count, most = len(problem.pinned_routes), problem.rules.max_routes
+    if count > most >= 1:
+        yield Fault("pinned_routes", f"has {count} routes, but rules.max_routes is {most}")
+    for index, pin in enumerate(problem.pinned_routes):
+        yield from under(f"pinned_routes[{index}]", pinned_route_faults(pin, problem))
 
 
 def _rule_faults(rules: Rules) -> Iterator[Fault]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from turnback_solver.corridor import CAPACITY_TOLERANCE, Corridor
 from turnback_solver.evaluation import Rule, Violation
+from turnback_solver.pins import pin_label, pinned_slots
 from turnback_solver.plan import Plan
 from turnback_solver.problem import Problem
 from turnback_solver.supply import Supply
@@ -26,6 +27,7 @@ def broken_rules(
         *_stations(problem, corridor, supply),
         *_turnbacks(problem, corridor, plan),
         *_sections(problem, corridor, supply),
+        *_pins(problem, corridor, plan),
     ]
     return sorted(found, key=lambda violation: violation.rule.value)
 
@@ -149,6 +151,14 @@ def _sections(problem: Problem, corridor: Corridor, supply: Supply) -> Iterator[
                 limit=demand,
                 section_index=index,
             )
+
+
+def _pins(problem: Problem, corridor: Corridor, plan: Plan) -> Iterator[Violation]:
+    placed = pinned_slots(corridor.pins, plan)
+    for index in range(len(corridor.pins)):
+        if index not in placed:
+            message = f"The scheme lacks {pin_label(problem, index)}."
+            yield Violation(rule=Rule.PINNED_ROUTE, message=message, pinned_route_index=index)
 
 
 def trains_an_hour(frequency: float) -> str:

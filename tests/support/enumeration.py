@@ -1,5 +1,6 @@
 """The optimum of a tiny problem, by trying every scheme."""
 
+import dataclasses
 import math
 from itertools import combinations
 
@@ -40,7 +41,8 @@ def every_plan(corridor):
 
 def enumerated_optimum(problem):
     """The least total cost, or infinity. The two kernels that sift plans have their own tests."""
-    corridor = build_corridor(problem)
+    # The kernels expect pins in their slots, so those are left to the evaluator.
+    corridor = build_corridor(dataclasses.replace(problem, pinned_routes=()))
     scratch = empty_scratch(len(corridor.stations), problem.rules.max_routes)
     bounded = [
         (uncrowded_cost(corridor, plan, scratch), plan)

@@ -56,6 +56,8 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """No route passes a priority station. At a route and a station; no value."""
     RULE_DEMAND_NOT_CARRIED: _Rule.ValueType  # 13
     """Every passenger can travel without overloading a train. No value."""
+    RULE_PINNED_ROUTE: _Rule.ValueType  # 14
+    """Each pinned route is among the scheme's routes. At a pinned route; no value."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """A rule of the model. Each comment gives the place and unit of its violations."""
@@ -90,6 +92,8 @@ RULE_PRIORITY_STATION: Rule.ValueType  # 12
 """No route passes a priority station. At a route and a station; no value."""
 RULE_DEMAND_NOT_CARRIED: Rule.ValueType  # 13
 """Every passenger can travel without overloading a train. No value."""
+RULE_PINNED_ROUTE: Rule.ValueType  # 14
+"""Each pinned route is among the scheme's routes. At a pinned route; no value."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 class _Direction:
@@ -267,6 +271,7 @@ class Violation(_message.Message):
     SECTION_INDEX_FIELD_NUMBER: _builtins.int
     STATION_ID_FIELD_NUMBER: _builtins.int
     TRAIN_TYPE_FIELD_NUMBER: _builtins.int
+    PINNED_ROUTE_INDEX_FIELD_NUMBER: _builtins.int
     rule: Global___Rule.ValueType
     """Which rule."""
     message: _builtins.str
@@ -283,6 +288,8 @@ class Violation(_message.Message):
     """The station's id."""
     train_type: _builtins.str
     """The train type's id."""
+    pinned_route_index: _builtins.int
+    """The pinned route's position in the problem, from 0."""
     def __init__(
         self,
         *,
@@ -294,13 +301,16 @@ class Violation(_message.Message):
         section_index: _builtins.int | None = ...,
         station_id: _builtins.str | None = ...,
         train_type: _builtins.str | None = ...,
+        pinned_route_index: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_route_index", b"_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "_value", b"_value", "limit", b"limit", "route_index", b"route_index", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_pinned_route_index", b"_pinned_route_index", "_route_index", b"_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "_value", b"_value", "limit", b"limit", "pinned_route_index", b"pinned_route_index", "route_index", b"route_index", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_route_index", b"_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "_value", b"_value", "limit", b"limit", "message", b"message", "route_index", b"route_index", "rule", b"rule", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_pinned_route_index", b"_pinned_route_index", "_route_index", b"_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "_value", b"_value", "limit", b"limit", "message", b"message", "pinned_route_index", b"pinned_route_index", "route_index", b"route_index", "rule", b"rule", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__limit: _TypeAlias = _typing.Literal["limit"]  # noqa: Y015
     _WhichOneofArgType__limit: _TypeAlias = _typing.Literal["_limit", b"_limit"]  # noqa: Y015
+    _WhichOneofReturnType__pinned_route_index: _TypeAlias = _typing.Literal["pinned_route_index"]  # noqa: Y015
+    _WhichOneofArgType__pinned_route_index: _TypeAlias = _typing.Literal["_pinned_route_index", b"_pinned_route_index"]  # noqa: Y015
     _WhichOneofReturnType__route_index: _TypeAlias = _typing.Literal["route_index"]  # noqa: Y015
     _WhichOneofArgType__route_index: _TypeAlias = _typing.Literal["_route_index", b"_route_index"]  # noqa: Y015
     _WhichOneofReturnType__section_index: _TypeAlias = _typing.Literal["section_index"]  # noqa: Y015
@@ -313,6 +323,8 @@ class Violation(_message.Message):
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__limit) -> _WhichOneofReturnType__limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_route_index) -> _WhichOneofReturnType__pinned_route_index | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__route_index) -> _WhichOneofReturnType__route_index | None: ...
     @_typing.overload

@@ -26,7 +26,7 @@ from turnback.v1 import evaluation_pb2 as turnback_dot_v1_dot_evaluation__pb2
 from turnback.v1 import scheme_pb2 as turnback_dot_v1_dot_scheme__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dturnback/v1/explanation.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x18turnback/v1/scheme.proto\"p\n\x0b\x45xplanation\x12\x0f\n\x07summary\x18\x01 \x01(\t\x12.\n\x08\x63onflict\x18\x02 \x03(\x0b\x32\x1c.turnback.v1.ConflictingRule\x12 \n\x05\x63ures\x18\x03 \x03(\x0b\x32\x11.turnback.v1.Cure\"\xc1\x01\n\x0f\x43onflictingRule\x12\x1f\n\x04rule\x18\x01 \x01(\x0e\x32\x11.turnback.v1.Rule\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x1a\n\rsection_index\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\nstation_id\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x17\n\ntrain_type\x18\x05 \x01(\tH\x02\x88\x01\x01\x42\x10\n\x0e_section_indexB\r\n\x0b_station_idB\r\n\x0b_train_type\"Q\n\x04\x43ure\x12$\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x13.turnback.v1.Change\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\"|\n\x06\x43hange\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x1a\n\rcurrent_value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tnew_value\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07message\x18\x04 \x01(\tB\x10\n\x0e_current_valueB\x0c\n\n_new_valueb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dturnback/v1/explanation.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x18turnback/v1/scheme.proto\"p\n\x0b\x45xplanation\x12\x0f\n\x07summary\x18\x01 \x01(\t\x12.\n\x08\x63onflict\x18\x02 \x03(\x0b\x32\x1c.turnback.v1.ConflictingRule\x12 \n\x05\x63ures\x18\x03 \x03(\x0b\x32\x11.turnback.v1.Cure\"\xf9\x01\n\x0f\x43onflictingRule\x12\x1f\n\x04rule\x18\x01 \x01(\x0e\x32\x11.turnback.v1.Rule\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x1a\n\rsection_index\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x17\n\nstation_id\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x17\n\ntrain_type\x18\x05 \x01(\tH\x02\x88\x01\x01\x12\x1f\n\x12pinned_route_index\x18\x06 \x01(\x05H\x03\x88\x01\x01\x42\x10\n\x0e_section_indexB\r\n\x0b_station_idB\r\n\x0b_train_typeB\x15\n\x13_pinned_route_index\"Q\n\x04\x43ure\x12$\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x13.turnback.v1.Change\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\"|\n\x06\x43hange\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x1a\n\rcurrent_value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tnew_value\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07message\x18\x04 \x01(\tB\x10\n\x0e_current_valueB\x0c\n\n_new_valueb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,9 +36,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EXPLANATION']._serialized_start=102
   _globals['_EXPLANATION']._serialized_end=214
   _globals['_CONFLICTINGRULE']._serialized_start=217
-  _globals['_CONFLICTINGRULE']._serialized_end=410
-  _globals['_CURE']._serialized_start=412
-  _globals['_CURE']._serialized_end=493
-  _globals['_CHANGE']._serialized_start=495
-  _globals['_CHANGE']._serialized_end=619
+  _globals['_CONFLICTINGRULE']._serialized_end=466
+  _globals['_CURE']._serialized_start=468
+  _globals['_CURE']._serialized_end=549
+  _globals['_CHANGE']._serialized_start=551
+  _globals['_CHANGE']._serialized_end=675
 # @@protoc_insertion_point(module_scope)

@@ -67,6 +67,7 @@ class ConflictingRule(_message.Message):
     SECTION_INDEX_FIELD_NUMBER: _builtins.int
     STATION_ID_FIELD_NUMBER: _builtins.int
     TRAIN_TYPE_FIELD_NUMBER: _builtins.int
+    PINNED_ROUTE_INDEX_FIELD_NUMBER: _builtins.int
     rule: _evaluation_pb2.Rule.ValueType
     """Which rule. RULE_DEMAND_NOT_CARRIED stands for the need to carry the demand."""
     message: _builtins.str
@@ -77,6 +78,8 @@ class ConflictingRule(_message.Message):
     """The station's id."""
     train_type: _builtins.str
     """The train type's id."""
+    pinned_route_index: _builtins.int
+    """The pinned route's position in the problem, from 0."""
     def __init__(
         self,
         *,
@@ -85,17 +88,22 @@ class ConflictingRule(_message.Message):
         section_index: _builtins.int | None = ...,
         station_id: _builtins.str | None = ...,
         train_type: _builtins.str | None = ...,
+        pinned_route_index: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pinned_route_index", b"_pinned_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "pinned_route_index", b"pinned_route_index", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "message", b"message", "rule", b"rule", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pinned_route_index", b"_pinned_route_index", "_section_index", b"_section_index", "_station_id", b"_station_id", "_train_type", b"_train_type", "message", b"message", "pinned_route_index", b"pinned_route_index", "rule", b"rule", "section_index", b"section_index", "station_id", b"station_id", "train_type", b"train_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__pinned_route_index: _TypeAlias = _typing.Literal["pinned_route_index"]  # noqa: Y015
+    _WhichOneofArgType__pinned_route_index: _TypeAlias = _typing.Literal["_pinned_route_index", b"_pinned_route_index"]  # noqa: Y015
     _WhichOneofReturnType__section_index: _TypeAlias = _typing.Literal["section_index"]  # noqa: Y015
     _WhichOneofArgType__section_index: _TypeAlias = _typing.Literal["_section_index", b"_section_index"]  # noqa: Y015
     _WhichOneofReturnType__station_id: _TypeAlias = _typing.Literal["station_id"]  # noqa: Y015
     _WhichOneofArgType__station_id: _TypeAlias = _typing.Literal["_station_id", b"_station_id"]  # noqa: Y015
     _WhichOneofReturnType__train_type: _TypeAlias = _typing.Literal["train_type"]  # noqa: Y015
     _WhichOneofArgType__train_type: _TypeAlias = _typing.Literal["_train_type", b"_train_type"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_route_index) -> _WhichOneofReturnType__pinned_route_index | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__section_index) -> _WhichOneofReturnType__section_index | None: ...
     @_typing.overload
@@ -148,7 +156,9 @@ class Change(_message.Message):
     field: _builtins.str
     """The field's path in the Problem, such as "line.stations[0].turnback.start_capacity"."""
     current_value: _builtins.float
-    """The value in force, in the field's unit. True is 1, and false is 0."""
+    """The value in force, in the field's unit. True is 1, and false is 0. A pinned route is 1, and
+    doing without it is 0.
+    """
     new_value: _builtins.float
     """The value to set, in the same unit."""
     message: _builtins.str

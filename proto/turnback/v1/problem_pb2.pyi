@@ -32,6 +32,7 @@ class Problem(_message.Message):
     TRAIN_TYPES_FIELD_NUMBER: _builtins.int
     PASSENGER_COSTS_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
+    PINNED_ROUTES_FIELD_NUMBER: _builtins.int
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people. Default: none."""
@@ -56,6 +57,12 @@ class Problem(_message.Message):
         """What a scheme must keep to. Default: each field's own default."""
 
     @_builtins.property
+    def pinned_routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PinnedRoute]:
+        """Routes that a scheme must have, each as a route of its own: up to max_routes. They keep the
+        rules like any other. Default: none.
+        """
+
+    @_builtins.property
     def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What was assumed in making the problem, as sentences for people: up to 100, of up to 1,000
         characters each. They do not affect a solve. Default: none.
@@ -70,11 +77,12 @@ class Problem(_message.Message):
         train_types: _abc.Iterable[Global___TrainType] | None = ...,
         passenger_costs: Global___PassengerCosts | None = ...,
         rules: Global___Rules | None = ...,
+        pinned_routes: _abc.Iterable[Global___PinnedRoute] | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "rules", b"rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "rules", b"rules", "train_types", b"train_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "rules", b"rules", "train_types", b"train_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -495,3 +503,41 @@ class Rules(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_section_frequency) -> _WhichOneofReturnType__min_section_frequency | None: ...
 
 Global___Rules: _TypeAlias = Rules  # noqa: Y015
+
+@_typing.final
+class PinnedRoute(_message.Message):
+    """A route that is required. Whatever it leaves open is chosen at the least cost."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOPS_FIELD_NUMBER: _builtins.int
+    ALLOWS_MORE_STOPS_FIELD_NUMBER: _builtins.int
+    FREQUENCY_FIELD_NUMBER: _builtins.int
+    TRAIN_TYPE_FIELD_NUMBER: _builtins.int
+    allows_more_stops: _builtins.bool
+    """Whether it may also stop at other stations between its ends. Default: false."""
+    frequency: _builtins.float
+    """Trains an hour each way: a whole number from 1 to 240. Default: any."""
+    train_type: _builtins.str
+    """A train type's id. Default: any."""
+    @_builtins.property
+    def stops(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of two or more stations, in outbound order. The first and last are its ends."""
+
+    def __init__(
+        self,
+        *,
+        stops: _abc.Iterable[_builtins.str] | None = ...,
+        allows_more_stops: _builtins.bool = ...,
+        frequency: _builtins.float | None = ...,
+        train_type: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_frequency", b"_frequency", "frequency", b"frequency"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_frequency", b"_frequency", "allows_more_stops", b"allows_more_stops", "frequency", b"frequency", "stops", b"stops", "train_type", b"train_type"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__frequency: _TypeAlias = _typing.Literal["frequency"]  # noqa: Y015
+    _WhichOneofArgType__frequency: _TypeAlias = _typing.Literal["_frequency", b"_frequency"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__frequency) -> _WhichOneofReturnType__frequency | None: ...
+
+Global___PinnedRoute: _TypeAlias = PinnedRoute  # noqa: Y015

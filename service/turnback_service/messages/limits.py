@@ -21,6 +21,8 @@ _MOST_ENTRIES = {
     "turnback.v1.Demand.flows": limits.MAX_FLOWS,
     "turnback.v1.Problem.train_types": limits.MAX_TRAIN_TYPES,
     "turnback.v1.Problem.assumptions": limits.MAX_ASSUMPTIONS,
+    "turnback.v1.Problem.pinned_routes": limits.MAX_ROUTES,
+    "turnback.v1.PinnedRoute.stops": limits.MAX_STATIONS,
     "turnback.v1.Scheme.routes": limits.MAX_SCHEME_ROUTES,
     "turnback.v1.Route.stops": limits.MAX_STATIONS,
 }

@@ -16,11 +16,12 @@ from turnback_solver.formulation.linear import (
 )
 from turnback_solver.formulation.routes import OpenRoute, seats, train_hours
 from turnback_solver.limits import MAX_FREQUENCY
+from turnback_solver.pins import ANY_FREQUENCY, ANY_TRAIN, OPEN_STOP
 from turnback_solver.problem import Problem
 
 
 class Limit(NamedTuple):
-    """One rule at one place: a station, section or train type, by position."""
+    """One rule at one place: a station, section, train type or pinned route, by position."""
 
     rule: Rule
     # The field of the problem that sets it, if one does.
@@ -48,6 +49,7 @@ def requirements(
     yield from _sections(corridor, routes)
     yield from _fleets(model, corridor, routes)
     yield from _distinct_routes(model, routes)
+    yield from _pins(corridor, routes)
 
 
 def _counts(problem: Problem, routes: Sequence[OpenRoute]) -> Iterator[Requirement]:
@@ -158,3 +160,18 @@ def _distinct_routes(model: Model, routes: Sequence[OpenRoute]) -> Iterator[Requ
         for service in shared:
             excess = service.chosen + chosen[service.train] - 1 - total(differences)
             yield Requirement(Limit(Rule.DISTINCT_ROUTES), excess)
+
+
+def _pins(corridor: Corridor, routes: Sequence[OpenRoute]) -> Iterator[Requirement]:
+    for index, (pin, route) in enumerate(zip(corridor.pins, routes, strict=False)):
+        limit = Limit(Rule.PINNED_ROUTE, "pinned_routes", index)
+        _, _, train, frequency, stops = pin.item()
+        for stop, wanted in zip(route.stops, stops.tolist(), strict=False):
+            if wanted != OPEN_STOP:
+                yield Requirement(limit, 1 - stop if wanted else stop)
+        if train != ANY_TRAIN:
+            others = [service.chosen for service in route.services if service.train != train]
+            yield Requirement(limit, total(others))
+        if frequency != ANY_FREQUENCY:
+            yield Requirement(limit, route.frequency - frequency)
+            yield Requirement(limit, frequency - route.frequency)

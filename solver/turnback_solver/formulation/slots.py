@@ -16,14 +16,14 @@ from turnback_solver.formulation.routes import OpenRoute, Service
 def open_slots(
     model: Model, corridor: Corridor, count: int, frequencies: range
 ) -> Iterator[OpenRoute]:
-    """The most frequent comes first, so that fewer orders of one scheme are tried."""
+    """After the pins' slots the most frequent comes first, so that fewer orders are tried."""
     previous = None
     for index in range(count):
         route = _Slot(model, corridor, frequencies, f"route{index}").route()
         if previous:
             model.require(at_most(route.frequency, previous.frequency))
         yield route
-        previous = route
+        previous = route if index >= len(corridor.pins) else None
 
 
 class _Slot:

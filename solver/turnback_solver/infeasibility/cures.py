@@ -1,5 +1,6 @@
 """The least changes to a problem that let some scheme keep its rules."""
 
+import dataclasses
 from collections.abc import Iterator
 
 from turnback_solver.assignment.assign import assign
@@ -106,7 +107,11 @@ def _verified(trials: Trials, plan: Plan, steps: dict[Setting, float]) -> Cure |
     problem, changes = trials.tracker.problem, []
     for setting, count in steps.items():
         changes.append(setting.change(count))
-        problem = with_value(problem, setting.path, changes[-1].new_value)
+        if not setting.is_pin:
+            problem = with_value(problem, setting.path, changes[-1].new_value)
+    dropped = {setting.path[1] for setting in steps if setting.is_pin}
+    kept = tuple(pin for index, pin in enumerate(problem.pinned_routes) if index not in dropped)
+    problem = dataclasses.replace(problem, pinned_routes=kept)
     corridor = build_corridor(problem)
     if not changes or broken_rules(problem, corridor, plan, supply_of(corridor, plan)):
         return None

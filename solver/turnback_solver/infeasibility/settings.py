@@ -8,6 +8,7 @@ from typing import Any
 from turnback_solver.explanation import Change
 from turnback_solver.formulation.requirements import Limit
 from turnback_solver.limits import MAX_FREQUENCY, MAX_ROUTES, MAX_STATIONS
+from turnback_solver.pins import pin_label
 from turnback_solver.problem import Problem
 
 _MOST_TRAINS_TURNED = MAX_ROUTES * MAX_FREQUENCY
@@ -28,6 +29,8 @@ _FIELDS = {
     "priority": ("{}", 0),
 }
 _SURPLUS_STEPS = 1000
+# Giving up a pinned route counts as much as tripling a field.
+_COST_OF_A_PIN = 2
 
 
 @dataclass(frozen=True)
@@ -50,13 +53,15 @@ class Setting:
     @property
     def step_share(self) -> float:
         """How large a step is, beside the field's value."""
+        if self.is_pin:
+            return _COST_OF_A_PIN
         return 1 / (_SURPLUS_STEPS if self.path[-1] == "capacity_surplus" else max(1, self.value))
 
     def relief(self, demand: float) -> float:
         """What a step takes off the excess of a requirement. `demand` is that of its section."""
         if self.path[-1] == "capacity_surplus":
             return demand * self.value / (1 - self.value) / _SURPLUS_STEPS
-        return 1
+        return MAX_FREQUENCY if self.is_pin else 1
 
     def change(self, steps: float) -> Change:
         if self.path[-1] == "capacity_surplus":
@@ -70,8 +75,14 @@ class Setting:
         message = f"{verb} {self.name} from {self.value:g} to {new:g}"
         if self.path[-1] == "priority":
             message = f"let routes pass {self.name}"
+        elif self.is_pin:
+            new, message = 0, f"do without {self.name}"
         field = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.path)
         return Change(field=field[1:], current_value=self.value, new_value=new, message=message)
+
+    @property
+    def is_pin(self) -> bool:
+        return self.path[0] == "pinned_routes"
 
     @property
     def _is_minimum(self) -> bool:
@@ -83,6 +94,8 @@ def setting_of(problem: Problem, limit: Limit) -> Setting | None:
         return None
     path: tuple[str | int, ...] = ("rules", limit.field)
     label, place = "", limit.place or 0
+    if limit.field == "pinned_routes":
+        return Setting((limit.field, place), pin_label(problem, place), 1, 0)
     if limit.field == "fleet_size":
         path, label = ("train_types", place, limit.field), problem.train_types[place].id
     elif not hasattr(problem.rules, limit.field):

@@ -8,6 +8,7 @@ from turnback_solver.evaluation import Rule
 from turnback_solver.explanation import ConflictingRule
 from turnback_solver.formulation.requirements import Limit
 from turnback_solver.infeasibility.settings import setting_of
+from turnback_solver.pins import pin_label
 from turnback_solver.problem import Problem
 from turnback_solver.rules import trains_an_hour
 
@@ -18,6 +19,7 @@ _STATION_RULES = (Rule.STATION_SERVICE, Rule.TURNBACK_CAPACITY, Rule.PRIORITY_ST
 _NEEDS = (
     "capacity_surplus",
     "min_section_frequency",
+    "pinned_routes",
     Rule.STATION_SERVICE,
     Rule.DEMAND_NOT_CARRIED,
 )
@@ -36,6 +38,7 @@ _CLAUSES: dict[str | Rule, str] = {
     "end_capacity": "only {trains} can turn back to end at {place}",
     "fleet_size": "the fleet of {place} trains is only {value:g}",
     "priority": "no route may pass {place}",
+    "pinned_routes": "{place} must run",
     Rule.DISTINCT_ROUTES: "no two routes may have the same stops and train type",
     Rule.DEMAND_NOT_CARRIED: "every passenger needs a way to travel and room on board",
 }
@@ -48,6 +51,7 @@ _GENERAL_CLAUSES: dict[str | Rule, str] = {
     "end_capacity": "stations can end only so many trains",
     "fleet_size": "the fleets are limited",
     "priority": "no route may pass a priority station",
+    "pinned_routes": "the pinned routes must run",
     Rule.STATION_SERVICE: "each station needs trains that stop, with room for its passengers",
 }
 
@@ -87,6 +91,9 @@ def _conflicting_rule(problem: Problem, corridor: Corridor, limit: Limit) -> Con
         station = problem.line.stations[at]
         message = _at_place(problem, corridor, limit, station.label)
         return ConflictingRule(rule=rule, message=message, station_id=station.id)
+    if rule is Rule.PINNED_ROUTE:
+        message = _filled(_CLAUSES[limit.field], problem, limit, pin_label(problem, at))
+        return ConflictingRule(rule=rule, message=message, pinned_route_index=at)
     train = problem.train_types[at].id
     message = _at_place(problem, corridor, limit, train)
     return ConflictingRule(rule=rule, message=message, train_type=train)

@@ -5,14 +5,15 @@ A skeleton is a scheme without its inner stops: each route's ends, train type an
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
 from turnback_solver.compiled.arrays import Floats, Ints
 from turnback_solver.corridor import CAPACITY_TOLERANCE, Corridor
 from turnback_solver.milp.ideal import IdealService
-from turnback_solver.plan import Plan, empty_plan
+from turnback_solver.pins import ANY_TRAIN
+from turnback_solver.plan import Plan, PlannedRoute, empty_plan
 from turnback_solver.supply import supply_of
 
 # Keeps float noise from excluding a frequency that just fits.
@@ -39,7 +40,7 @@ class Skeletons:
     """A kind of route is its two ends and its train type."""
 
     def __init__(self, corridor: Corridor) -> None:
-        self._terms = corridor.terms[0]
+        self._terms, self._pins = corridor.terms[0], corridor.pins
         self._kinds = _kinds(corridor)
         self._rows, self._limits = _frequency_rules(corridor, self._kinds)
         non_stop = supply_of(corridor, _non_stop(self._kinds))
@@ -48,15 +49,19 @@ class Skeletons:
 
     def families(self) -> Iterator[Family]:
         low, high = int(self._terms["min_route_frequency"]), int(self._terms["max_route_frequency"])
-        for count in range(1, self._terms["max_routes"] + 1):
-            for kinds in combinations_with_replacement(range(len(self._kinds)), count):
-                yield Family(kinds, (low,) * count, (high,) * count)
+        fixed = self._pins["frequency"].tolist()
+        lows = tuple(max(low, frequency) for frequency in fixed)
+        highs = tuple(min(high, frequency or high) for frequency in fixed)
+        for pinned in product(*map(self._kinds_for, self._pins)):
+            for count in range(not pinned, self._terms["max_routes"] - len(pinned) + 1):
+                for kinds in combinations_with_replacement(range(len(self._kinds)), count):
+                    yield Family(pinned + kinds, lows + (low,) * count, highs + (high,) * count)
 
     def narrowed(self, family: Family) -> Family | None:
         """Without frequencies that break a rule whatever the stops; `None` if none is left."""
         rows, low, high = self._rows[:, family.kinds], np.array(family.low), np.array(family.high)
-        for index in range(1, len(low)):
-            # Of two routes of a kind, the first is the more frequent.
+        for index in range(len(self._pins) + 1, len(low)):
+            # Of two unpinned routes of a kind, the first is the more frequent.
             if family.kinds[index] == family.kinds[index - 1]:
                 high[index] = min(high[index], high[index - 1])
                 low[index - 1] = max(low[index - 1], low[index])
@@ -90,6 +95,12 @@ class Skeletons:
         plan = self._kinds[list(kinds)]
         plan["frequency"] = frequencies
         return plan
+
+    def _kinds_for(self, pin: PlannedRoute) -> tuple[int, ...]:
+        kinds = self._kinds
+        same_ends = (kinds["first"] == pin["first"]) & (kinds["last"] == pin["last"])
+        same_train = (pin["train"] == ANY_TRAIN) | (kinds["train"] == pin["train"])
+        return _whole(np.flatnonzero(same_ends & same_train))
 
     def _operator_bound(self, family: Family) -> float:
         return float(self._train_costs[list(family.kinds)] @ family.low)

@@ -10,6 +10,7 @@ import numpy as np
 from turnback_solver.compiled.arrays import Records
 from turnback_solver.compiled.jit import inlined, subroutine
 from turnback_solver.corridor import CAPACITY_TOLERANCE, TRAINS_TOLERANCE, Corridor
+from turnback_solver.pins import OPEN_STOP
 from turnback_solver.proof.skeletons import FIRST, HIGH, LAST, LOW, TRAIN, Skeletons
 
 # Routes that must stop at a station, that may (including those), and that pass without stopping.
@@ -68,6 +69,8 @@ def open_root(corridor: Corridor, skeleton: Skeletons, node: Node) -> int:
             node.stops[index].may |= 1 << count
             if index == route.first or index == route.last or corridor.stations[index].priority:
                 node.stops[index].must |= 1 << count
+            elif count < len(corridor.pins) and corridor.pins[count].stops[index] != OPEN_STOP:
+                decide(node.stops[index], 1 << count, corridor.pins[count].stops[index] == 1)
         count += 1
     return count
 

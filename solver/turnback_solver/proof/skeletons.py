@@ -1,17 +1,20 @@
 """The top of the tree: every layout, and ranges of frequencies on it.
 
-A *skeleton* is a scheme without its stops, held as [field, route]. Its routes are sorted by first
-station, last station and train type, and equal ones by falling frequency, so that each scheme
-belongs to exactly one. Unused routes come last, and are all zeros.
+A *skeleton* is a scheme without its stops, held as [field, route]. Pinned routes come first. The
+others are sorted by first station, last station and train type, and equal ones by falling
+frequency, so that no scheme is tried in several orders. Unused routes come last, and are all zeros.
 """
 
 from collections.abc import Iterator
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from turnback_solver.compiled.arrays import Flags, Ints
 from turnback_solver.corridor import CAPACITY_TOLERANCE, Corridor
+from turnback_solver.pins import ANY_FREQUENCY, ANY_TRAIN
+from turnback_solver.plan import PlannedRoute
 
 FIRST, LAST, TRAIN, LOW, HIGH = range(5)
 # [skeleton, field, route]
@@ -43,8 +46,14 @@ class SkeletonSpace:
 
     def layouts(self) -> Iterator[Skeletons]:
         """Every layout that may keep the rules, in batches, each of which is quick to make."""
-        bare = np.zeros((1, 5, self._terms["max_routes"]), np.int16)
-        return self._extended(bare, np.zeros(1, np.int64), 0)
+        pins = self._corridor.pins
+        choices = product(*map(self._routes_for, pins))
+        while pinned := list(islice(choices, _BATCH)):
+            stems = np.zeros((len(pinned), 5, self._terms["max_routes"]), np.int16)
+            stems[:, :, : len(pins)] = np.reshape(pinned, (len(pinned), len(pins), 5)).swapaxes(
+                1, 2
+            )
+            yield from self._grown(stems, np.zeros(len(stems), np.int64), len(pins))
 
     def halved(self, skeletons: Skeletons) -> tuple[Skeletons, Ints]:
         """Splits the range that matters most. Gives the halves that remain, and their parents."""
@@ -58,10 +67,26 @@ class SkeletonSpace:
         kept = self._lower_highs(halves) & self._raise_lows(halves)
         return halves[kept], parents[kept]
 
-    def _extended(self, stems: Skeletons, latest: Ints, slot: int) -> Iterator[Skeletons]:
-        """The layouts that begin with these, whose last routes are `self._routes[latest]`."""
+    def _routes_for(self, pin: PlannedRoute) -> Skeletons:
+        """[choice, field]"""
+        routes = self._routes
+        routes = routes[(routes[:, FIRST] == pin["first"]) & (routes[:, LAST] == pin["last"])]
+        if pin["train"] != ANY_TRAIN:
+            routes = routes[routes[:, TRAIN] == pin["train"]]
+        if (frequency := pin["frequency"]) != ANY_FREQUENCY:
+            routes = routes[(routes[:, LOW] <= frequency) & (frequency <= routes[:, HIGH])]
+            routes[:, LOW] = routes[:, HIGH] = frequency
+        return routes
+
+    def _grown(self, stems: Skeletons, latest: Ints, slot: int) -> Iterator[Skeletons]:
+        """These layouts, and those that go on from `slot` with `self._routes[latest:]`."""
+        kept = self._lower_highs(stems)
+        stems, latest = stems[kept], latest[kept]
+        whole = stems[stems[:, LAST].max(axis=1) == len(self._corridor.stations) - 1]
+        yield whole[self._raise_lows(whole) & self._lower_highs(whole)]
+        if not len(stems) or slot == stems.shape[2]:
+            return
         ends = np.cumsum(len(self._routes) - latest)
-        terminus = len(self._corridor.stations) - 1
         for start in range(0, ends[-1], _BATCH):
             numbers = np.arange(start, min(start + _BATCH, ends[-1]))
             stem = np.searchsorted(ends, numbers, side="right")
@@ -70,12 +95,8 @@ class SkeletonSpace:
             # Later routes start no earlier, so a station left out now is left out for good.
             unserved = layouts[:, LAST].max(axis=1) + (slot > 0)
             layouts[:, :, slot] = self._routes[route]
-            kept = (layouts[:, FIRST, slot] <= unserved) & self._lower_highs(layouts)
-            layouts, route = layouts[kept], route[kept]
-            whole = layouts[layouts[:, LAST].max(axis=1) == terminus]
-            yield whole[self._raise_lows(whole) & self._lower_highs(whole)]
-            if len(layouts) and slot + 1 < layouts.shape[2]:
-                yield from self._extended(layouts, route, slot + 1)
+            kept = layouts[:, FIRST, slot] <= unserved
+            yield from self._grown(layouts[kept], route[kept], slot + 1)
 
     def _covers(self, skeletons: Skeletons) -> Flags:
         """[skeleton, route, zone]"""
@@ -95,6 +116,7 @@ class SkeletonSpace:
             spare = np.minimum(spare, stations[capacity][place] - turning)
         high[:] = np.where(low > 0, np.minimum(high, low + np.floor(spare)), 0)
         like_the_next = (skeletons[:, :LOW, :-1] == skeletons[:, :LOW, 1:]).all(axis=1)
+        like_the_next[:, : len(self._corridor.pins)] = False
         for route, alike in enumerate(like_the_next.T):
             high[alike, route + 1] = np.minimum(high[alike, route + 1], high[alike, route])
         return np.asarray((low <= high).all(axis=1))

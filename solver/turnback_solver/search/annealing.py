@@ -13,6 +13,7 @@ from turnback_solver.search.draws import uniform
 from turnback_solver.search.excess import rule_excess
 from turnback_solver.search.moves import change_frequencies, change_stops
 from turnback_solver.search.mutations import mutate
+from turnback_solver.search.pinning import impose_pins
 from turnback_solver.search.scoring import Scratch, crowding_estimate, uncrowded_cost
 
 QUICK_REPAIRS = 60
@@ -96,6 +97,7 @@ def breed(
         _copy(plan, trial)
         if change_frequencies(corridor, trial):
             _copy(trial, plan)
+    impose_pins(corridor, plan)
     excess = rule_excess(corridor, plan)
     for step in range(repairs):
         if excess == 0 or halt[0]:
@@ -105,6 +107,7 @@ def breed(
         stuck = step >= QUICK_REPAIRS
         if stuck and uniform() < 0.3:
             mutate(corridor, trial)
+            impose_pins(corridor, trial)
         elif not _move(corridor, trial, 0.1 if shakes and not stuck else 0.7):
             continue
         trial_excess = rule_excess(corridor, trial)
@@ -128,8 +131,10 @@ def _move_within_rules(corridor: Corridor, plan: Plan, frequency_share: float) -
 @inlined
 def _move(corridor: Corridor, plan: Plan, frequency_share: float) -> bool:
     if uniform() < frequency_share:
-        return change_frequencies(corridor, plan)
-    return change_stops(corridor, plan)
+        moved = change_frequencies(corridor, plan)
+    else:
+        moved = change_stops(corridor, plan)
+    return moved and not impose_pins(corridor, plan)
 
 
 @inlined

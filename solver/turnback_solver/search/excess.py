@@ -1,7 +1,7 @@
 """How far a plan is from keeping the rules, as one number that the search can walk down.
 
-It is zero exactly when `rules.broken_rules` finds nothing in the tidied plan. Each rule counts in
-about the number of trains an hour that it would take to mend it.
+With the pins in their slots, it is zero exactly when `rules.broken_rules` finds nothing in the
+tidied plan. Each rule counts in about the number of trains an hour that it would take to mend it.
 """
 
 import math
@@ -9,14 +9,14 @@ import math
 from turnback_solver.compiled.jit import inlined, kernel
 from turnback_solver.corridor import CAPACITY_TOLERANCE, Corridor
 from turnback_solver.operations import cycle_hours, trains_needed
+from turnback_solver.pins import ANY_FREQUENCY
 from turnback_solver.plan import Plan, PlannedRoute
 
 
 @kernel
 def rule_excess(corridor: Corridor, plan: Plan) -> float:
-    return (
-        _line_excess(corridor, plan) + _route_excess(corridor, plan) + _fleet_excess(corridor, plan)
-    )
+    excess = _line_excess(corridor, plan) + _route_excess(corridor, plan)
+    return excess + _fleet_excess(corridor, plan) + _pin_excess(corridor, plan)
 
 
 @inlined
@@ -81,6 +81,17 @@ def _route_excess(corridor: Corridor, plan: Plan) -> float:
             excess += _above(stop_count, terms.max_express_stops)
     excess += _above(departures, terms.max_departures)
     return excess + _above(expresses, terms.max_express_routes)
+
+
+@inlined
+def _pin_excess(corridor: Corridor, plan: Plan) -> float:
+    """Merging equal routes must not change a pinned frequency, nor make one route of two pins."""
+    excess = 0.0
+    for slot in range(len(corridor.pins)):
+        fixed = corridor.pins[slot].frequency != ANY_FREQUENCY
+        for other in range(slot + 1, len(plan) if fixed else len(corridor.pins)):
+            excess += plan[other].frequency > 0 and _same_service(plan[slot], plan[other])
+    return excess
 
 
 @inlined

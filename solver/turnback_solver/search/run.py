@@ -5,9 +5,10 @@ import math
 import random
 
 from turnback_solver.crew import Crew
-from turnback_solver.plan import Plan, empty_plan, tidied
+from turnback_solver.plan import Plan, empty_plan
 from turnback_solver.result import StopReason
 from turnback_solver.search.archive import Archive
+from turnback_solver.search.pinning import in_slots
 from turnback_solver.search.visit import Candidate, Visit
 from turnback_solver.tracker import Tracker
 
@@ -37,14 +38,14 @@ class Search:
         self._tracker, self._corridor = tracker, tracker.corridor
         self._slots = int(self._corridor.terms[0]["max_routes"])
         self._stop_choices = len(self._corridor.stations) * self._slots
-        self._starts = [self._fitted(plan) for plan in starts]
+        self._starts = [in_slots(self._corridor, plan) for plan in starts]
         self._archive = Archive(self._corridor)
         self._draw = random.Random(tracker.options.seed)
         self._known_costs: dict[bytes, float] = {}
         self._work = self._work_at_improvement = self._lps = 0
 
     def start_from(self, plan: Plan) -> None:
-        self._starts.append(self._fitted(plan))
+        self._starts.append(in_slots(self._corridor, plan))
         self._work_at_improvement = self._work
 
     def advance(self, work: float) -> None:
@@ -75,14 +76,6 @@ class Search:
     @property
     def converged(self) -> bool:
         return self.staleness >= 1
-
-    def _fitted(self, plan: Plan) -> Plan:
-        """The plan in as many slots as there may be routes; its most frequent routes if more."""
-        routes = tidied(plan)
-        kept = routes[(-routes["frequency"]).argsort(kind="stable")][: self._slots]
-        fitted = empty_plan(self._slots)
-        fitted[: len(kept)] = kept
-        return fitted
 
     def _next_visit(self) -> Visit:
         steps, seed = _FIRST_VISIT_STEPS_PER_STOP * self._stop_choices, self._draw.getrandbits(64)
