@@ -6,7 +6,17 @@ import sys
 from benchmarks.problems import DATA
 from turnback_solver import warm_up
 
-SUITES = ("agreement", "pricing", "search", "proof", "paper", "footprint", "service", "faults")
+SUITES = (
+    "agreement",
+    "pricing",
+    "search",
+    "proof",
+    "paper",
+    "timetables",
+    "footprint",
+    "service",
+    "faults",
+)
 
 
 def main(names: list[str]) -> int:

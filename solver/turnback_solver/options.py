@@ -45,6 +45,7 @@ class SolveOptions:
     backend: Backend = Backend.SCIP
     partitions: int = 1000
     study: Study | None = None
+    runnable: bool = False
 
 
 def option_faults(options: SolveOptions, problem: Problem | None) -> Iterator[Fault]:
@@ -65,3 +66,5 @@ def option_faults(options: SolveOptions, problem: Problem | None) -> Iterator[Fa
         yield from under("starting_scheme", scheme_faults(options.starting_scheme, problem))
     if options.study:
         yield from under("study", study_faults(options.study, problem))
+        if options.runnable:
+            yield Fault("runnable", "cannot go with a study")

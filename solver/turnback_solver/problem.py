@@ -30,6 +30,7 @@ class Station:
     turnback: Turnback | None = None
     latitude: float | None = None
     longitude: float | None = None
+    allows_overtaking: bool = False
 
     @property
     def label(self) -> str:
@@ -105,6 +106,16 @@ class Rules:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TimetableRules:
+    """The last two are shares: of a section's run time, and of a route's even interval."""
+
+    min_headway_seconds: float = 90
+    max_hold_seconds: float = 240
+    max_run_supplement: float = 0.15
+    max_interval_deviation: float = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
 class PinnedRoute:
     """A route that a scheme must have. A frequency or train type that is left out may be any."""
 
@@ -126,6 +137,7 @@ class Problem:
     rules: Rules = field(default_factory=Rules)
     pinned_routes: tuple[PinnedRoute, ...] = ()
     assumptions: tuple[str, ...] = ()
+    timetable_rules: TimetableRules = field(default_factory=TimetableRules)
 
     def __post_init__(self) -> None:
         raise_if_any(problem_faults(self))

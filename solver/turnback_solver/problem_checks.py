@@ -10,7 +10,7 @@ from turnback_solver.faults import Fault, Speller, number_faults, quoted, text_f
 from turnback_solver.route_checks import pinned_route_faults
 
 if TYPE_CHECKING:
-    from turnback_solver.problem import Line, Problem, Rules, Station, TrainType
+    from turnback_solver.problem import Line, Problem, Rules, Station, TimetableRules, TrainType
 
 
 def problem_faults(problem: Problem) -> Iterator[Fault]:
@@ -27,6 +27,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         yield from number_faults(f"passenger_costs.{name}", value)
     yield from under("rules", _rule_faults(problem.rules))
     yield from _pin_faults(problem)
+    yield from under("timetable_rules", _timetable_rule_faults(problem.timetable_rules))
 
 
 def _size_faults(problem: Problem) -> Iterator[Fault]:
@@ -147,3 +148,11 @@ def _frequency_range_faults(subject: str, least: float, most: float | None) -> I
     yield from faults
     if not faults and most is not None and least > most:
         yield Fault(low, f"is {least:g}, above {high}, which is {most:g}")
+
+
+def _timetable_rule_faults(rules: TimetableRules) -> Iterator[Fault]:
+    headway = rules.min_headway_seconds
+    yield from number_faults("min_headway_seconds", headway, least=1, most=3600)
+    yield from number_faults("max_hold_seconds", rules.max_hold_seconds, most=1800)
+    yield from number_faults("max_run_supplement", rules.max_run_supplement, most=1)
+    yield from number_faults("max_interval_deviation", rules.max_interval_deviation, most=1)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from turnback_solver.evaluation import Baseline, Evaluation
+from turnback_solver.evaluation import Baseline, Cost, Evaluation
 from turnback_solver.explanation import Explanation
 from turnback_solver.problem import Rules
 from turnback_solver.scheme import Scheme
 from turnback_solver.study import Comparison, Sweep
+from turnback_solver.timetable import Timetable
 
 
 class SolveStatus(Enum):
@@ -35,6 +36,7 @@ class Phase(Enum):
     SEARCHING = auto()
     PROVING = auto()
     EXPLAINING = auto()
+    TIMETABLING = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,15 @@ class HistoryPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
+class UnrestrictedBest:
+    """What a runnable solve found if expresses may overtake anywhere, and what it costs not to."""
+
+    scheme: Scheme
+    cost: Cost
+    extra_cost: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """`elapsed_seconds` leaves out compiling, as the time limit does.
 
@@ -80,3 +91,5 @@ class Result:
     history: tuple[HistoryPoint, ...] = ()
     comparison: Comparison | None = None
     sweep: Sweep | None = None
+    timetable: Timetable | None = None
+    unrestricted_best: UnrestrictedBest | None = None

@@ -1,4 +1,4 @@
-"""Several solves of one problem: what to ask for, and what comes back."""
+"""Questions other than the cheapest scheme: what to ask for, and what comes back."""
 
 from dataclasses import dataclass
 
@@ -39,11 +39,17 @@ class SweepStudy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TimetableStudy:
+    scheme: Scheme
+
+
+@dataclass(frozen=True, kw_only=True)
 class Study:
-    """Holds exactly one of the two."""
+    """Holds exactly one of the three."""
 
     comparison: ComparisonStudy | None = None
     sweep: SweepStudy | None = None
+    timetable: TimetableStudy | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,10 @@ from turnback_solver.study import MAX_STUDY_ENTRIES, ComparisonStudy, Study, Swe
 
 
 def study_faults(study: Study, problem: Problem | None) -> Iterator[Fault]:
-    if (study.comparison is None) == (study.sweep is None):
-        yield Fault("", "must hold either a comparison or a sweep")
+    if sum(kind is not None for kind in vars(study).values()) != 1:
+        yield Fault("", "must hold exactly one of a comparison, a sweep and a timetable")
+    if study.timetable:
+        yield from under("timetable.scheme", scheme_faults(study.timetable.scheme, problem))
     if study.comparison:
         yield from under("comparison", _comparison_faults(study.comparison, problem))
     if study.sweep:

@@ -34,6 +34,7 @@ class Problem(_message.Message):
     RULES_FIELD_NUMBER: _builtins.int
     PINNED_ROUTES_FIELD_NUMBER: _builtins.int
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    TIMETABLE_RULES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people. Default: none."""
     @_builtins.property
@@ -68,6 +69,10 @@ class Problem(_message.Message):
         characters each. They do not affect a solve. Default: none.
         """
 
+    @_builtins.property
+    def timetable_rules(self) -> Global___TimetableRules:
+        """What a timetable must keep to. Default: each field's own default."""
+
     def __init__(
         self,
         *,
@@ -79,10 +84,11 @@ class Problem(_message.Message):
         rules: Global___Rules | None = ...,
         pinned_routes: _abc.Iterable[Global___PinnedRoute] | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        timetable_rules: Global___TimetableRules | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "rules", b"rules"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "rules", b"rules", "timetable_rules", b"timetable_rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "rules", b"rules", "train_types", b"train_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "demand", b"demand", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "rules", b"rules", "timetable_rules", b"timetable_rules", "train_types", b"train_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -131,6 +137,7 @@ class Station(_message.Message):
     TURNBACK_FIELD_NUMBER: _builtins.int
     LATITUDE_FIELD_NUMBER: _builtins.int
     LONGITUDE_FIELD_NUMBER: _builtins.int
+    ALLOWS_OVERTAKING_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique on the line; demand and schemes refer to it. Required."""
     name: _builtins.str
@@ -143,6 +150,10 @@ class Station(_message.Message):
     """Degrees north (WGS 84), from -90 to 90. It does not affect a solve. Default: unknown."""
     longitude: _builtins.float
     """Degrees east (WGS 84), from -180 to 180. Given with the latitude. Default: unknown."""
+    allows_overtaking: _builtins.bool
+    """Whether it has a second track each way, on which a train can overtake one that waits. Only
+    timetables heed it. Default: false.
+    """
     @_builtins.property
     def turnback(self) -> Global___Turnback:
         """How trains turn here. Default: a terminus turns any number in no time, and any other
@@ -159,10 +170,11 @@ class Station(_message.Message):
         turnback: Global___Turnback | None = ...,
         latitude: _builtins.float | None = ...,
         longitude: _builtins.float | None = ...,
+        allows_overtaking: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_stop_seconds", b"_stop_seconds", "latitude", b"latitude", "longitude", b"longitude", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_stop_seconds", b"_stop_seconds", "id", b"id", "latitude", b"latitude", "longitude", b"longitude", "name", b"name", "priority", b"priority", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_stop_seconds", b"_stop_seconds", "allows_overtaking", b"allows_overtaking", "id", b"id", "latitude", b"latitude", "longitude", b"longitude", "name", b"name", "priority", b"priority", "stop_seconds", b"stop_seconds", "turnback", b"turnback"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__latitude: _TypeAlias = _typing.Literal["latitude"]  # noqa: Y015
     _WhichOneofArgType__latitude: _TypeAlias = _typing.Literal["_latitude", b"_latitude"]  # noqa: Y015
@@ -541,3 +553,58 @@ class PinnedRoute(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__frequency) -> _WhichOneofReturnType__frequency | None: ...
 
 Global___PinnedRoute: _TypeAlias = PinnedRoute  # noqa: Y015
+
+@_typing.final
+class TimetableRules(_message.Message):
+    """What a timetable must keep to. The defaults suit a metro with modern signalling."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MIN_HEADWAY_SECONDS_FIELD_NUMBER: _builtins.int
+    MAX_HOLD_SECONDS_FIELD_NUMBER: _builtins.int
+    MAX_RUN_SUPPLEMENT_FIELD_NUMBER: _builtins.int
+    MAX_INTERVAL_DEVIATION_FIELD_NUMBER: _builtins.int
+    min_headway_seconds: _builtins.float
+    """The least time between two trains that enter a section, or leave it, in seconds from 1 to
+    3600. Default: 90.
+    """
+    max_hold_seconds: _builtins.float
+    """The longest that a train may wait at a stop beyond stop_seconds, up to 1800. Default: 240."""
+    max_run_supplement: _builtins.float
+    """The share of a section's run_seconds that a train may take in addition, up to 1.
+    Default: 0.15.
+    """
+    max_interval_deviation: _builtins.float
+    """The share by which the interval between a route's trains may differ from an even one, up to
+    1. Default: 0.5, so that a route with 6 trains an hour has intervals of 5 to 15 minutes.
+    """
+    def __init__(
+        self,
+        *,
+        min_headway_seconds: _builtins.float | None = ...,
+        max_hold_seconds: _builtins.float | None = ...,
+        max_run_supplement: _builtins.float | None = ...,
+        max_interval_deviation: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_hold_seconds", b"_max_hold_seconds", "_max_interval_deviation", b"_max_interval_deviation", "_max_run_supplement", b"_max_run_supplement", "_min_headway_seconds", b"_min_headway_seconds", "max_hold_seconds", b"max_hold_seconds", "max_interval_deviation", b"max_interval_deviation", "max_run_supplement", b"max_run_supplement", "min_headway_seconds", b"min_headway_seconds"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_hold_seconds", b"_max_hold_seconds", "_max_interval_deviation", b"_max_interval_deviation", "_max_run_supplement", b"_max_run_supplement", "_min_headway_seconds", b"_min_headway_seconds", "max_hold_seconds", b"max_hold_seconds", "max_interval_deviation", b"max_interval_deviation", "max_run_supplement", b"max_run_supplement", "min_headway_seconds", b"min_headway_seconds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_hold_seconds: _TypeAlias = _typing.Literal["max_hold_seconds"]  # noqa: Y015
+    _WhichOneofArgType__max_hold_seconds: _TypeAlias = _typing.Literal["_max_hold_seconds", b"_max_hold_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__max_interval_deviation: _TypeAlias = _typing.Literal["max_interval_deviation"]  # noqa: Y015
+    _WhichOneofArgType__max_interval_deviation: _TypeAlias = _typing.Literal["_max_interval_deviation", b"_max_interval_deviation"]  # noqa: Y015
+    _WhichOneofReturnType__max_run_supplement: _TypeAlias = _typing.Literal["max_run_supplement"]  # noqa: Y015
+    _WhichOneofArgType__max_run_supplement: _TypeAlias = _typing.Literal["_max_run_supplement", b"_max_run_supplement"]  # noqa: Y015
+    _WhichOneofReturnType__min_headway_seconds: _TypeAlias = _typing.Literal["min_headway_seconds"]  # noqa: Y015
+    _WhichOneofArgType__min_headway_seconds: _TypeAlias = _typing.Literal["_min_headway_seconds", b"_min_headway_seconds"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_hold_seconds) -> _WhichOneofReturnType__max_hold_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_interval_deviation) -> _WhichOneofReturnType__max_interval_deviation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_run_supplement) -> _WhichOneofReturnType__max_run_supplement | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_headway_seconds) -> _WhichOneofReturnType__min_headway_seconds | None: ...
+
+Global___TimetableRules: _TypeAlias = TimetableRules  # noqa: Y015

@@ -53,6 +53,11 @@ class TurnbackServiceStub:
                 request_serializer=turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.SerializeToString,
                 response_deserializer=turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.FromString,
                 _registered_method=True)
+        self.PlanTimetable = channel.unary_stream(
+                '/turnback.v1.TurnbackService/PlanTimetable',
+                request_serializer=turnback_dot_v1_dot_service__pb2.PlanTimetableRequest.SerializeToString,
+                response_deserializer=turnback_dot_v1_dot_service__pb2.PlanTimetableResponse.FromString,
+                _registered_method=True)
         self.SubmitJob = channel.unary_unary(
                 '/turnback.v1.TurnbackService/SubmitJob',
                 request_serializer=turnback_dot_v1_dot_service__pb2.SubmitJobRequest.SerializeToString,
@@ -119,6 +124,13 @@ class TurnbackServiceServicer:
 
     def SweepScenarios(self, request, context):
         """Solve, for a sweep: the result shows how schemes fare under other demands or fleets.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PlanTimetable(self, request, context):
+        """Solve, for a timetable: the result holds one for the scheme, or says why there is none.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -198,6 +210,11 @@ def add_TurnbackServiceServicer_to_server(servicer, server):
                     servicer.SweepScenarios,
                     request_deserializer=turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.FromString,
                     response_serializer=turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.SerializeToString,
+            ),
+            'PlanTimetable': grpc.unary_stream_rpc_method_handler(
+                    servicer.PlanTimetable,
+                    request_deserializer=turnback_dot_v1_dot_service__pb2.PlanTimetableRequest.FromString,
+                    response_serializer=turnback_dot_v1_dot_service__pb2.PlanTimetableResponse.SerializeToString,
             ),
             'SubmitJob': grpc.unary_unary_rpc_method_handler(
                     servicer.SubmitJob,
@@ -325,6 +342,33 @@ class TurnbackService:
             '/turnback.v1.TurnbackService/SweepScenarios',
             turnback_dot_v1_dot_service__pb2.SweepScenariosRequest.SerializeToString,
             turnback_dot_v1_dot_service__pb2.SweepScenariosResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PlanTimetable(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/turnback.v1.TurnbackService/PlanTimetable',
+            turnback_dot_v1_dot_service__pb2.PlanTimetableRequest.SerializeToString,
+            turnback_dot_v1_dot_service__pb2.PlanTimetableResponse.FromString,
             options,
             channel_credentials,
             insecure,

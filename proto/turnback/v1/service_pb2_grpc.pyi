@@ -45,6 +45,8 @@ class TurnbackServiceStub:
     """Solve, for a comparison: the result sets schemes side by side."""
     SweepScenarios: _grpc.UnaryStreamMultiCallable[_service_pb2.SweepScenariosRequest, _service_pb2.SweepScenariosResponse]
     """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
+    PlanTimetable: _grpc.UnaryStreamMultiCallable[_service_pb2.PlanTimetableRequest, _service_pb2.PlanTimetableResponse]
+    """Solve, for a timetable: the result holds one for the scheme, or says why there is none."""
     SubmitJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]
     """Stores a job and queues it. Once this returns, the job survives any restart."""
     GetJob: _grpc.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]
@@ -81,6 +83,8 @@ class TurnbackServiceAsyncStub(TurnbackServiceStub):
     """Solve, for a comparison: the result sets schemes side by side."""
     SweepScenarios: _aio.UnaryStreamMultiCallable[_service_pb2.SweepScenariosRequest, _service_pb2.SweepScenariosResponse]  # type: ignore[assignment]
     """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
+    PlanTimetable: _aio.UnaryStreamMultiCallable[_service_pb2.PlanTimetableRequest, _service_pb2.PlanTimetableResponse]  # type: ignore[assignment]
+    """Solve, for a timetable: the result holds one for the scheme, or says why there is none."""
     SubmitJob: _aio.UnaryUnaryMultiCallable[_service_pb2.SubmitJobRequest, _service_pb2.SubmitJobResponse]  # type: ignore[assignment]
     """Stores a job and queues it. Once this returns, the job survives any restart."""
     GetJob: _aio.UnaryUnaryMultiCallable[_service_pb2.GetJobRequest, _service_pb2.GetJobResponse]  # type: ignore[assignment]
@@ -132,6 +136,14 @@ class TurnbackServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_service_pb2.SweepScenariosResponse], _abc.AsyncIterator[_service_pb2.SweepScenariosResponse]]:
         """Solve, for a sweep: the result shows how schemes fare under other demands or fleets."""
+
+    @_abc_1.abstractmethod
+    def PlanTimetable(
+        self,
+        request: _service_pb2.PlanTimetableRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_service_pb2.PlanTimetableResponse], _abc.AsyncIterator[_service_pb2.PlanTimetableResponse]]:
+        """Solve, for a timetable: the result holds one for the scheme, or says why there is none."""
 
     @_abc_1.abstractmethod
     def SubmitJob(

@@ -13,6 +13,7 @@ from turnback.v1 import explanation_pb2 as _explanation_pb2
 from turnback.v1 import problem_pb2 as _problem_pb2
 from turnback.v1 import scheme_pb2 as _scheme_pb2
 from turnback.v1 import study_pb2 as _study_pb2
+from turnback.v1 import timetable_pb2 as _timetable_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -102,6 +103,8 @@ class _PhaseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Phase.ValueType
     """Raising the lower bound. A cheaper scheme may still turn up."""
     PHASE_EXPLAINING: _Phase.ValueType  # 5
     """No scheme exists. Finding out which rules conflict, and what would cure that."""
+    PHASE_TIMETABLING: _Phase.ValueType  # 6
+    """Looking for a timetable."""
 
 class Phase(_Phase, metaclass=_PhaseEnumTypeWrapper):
     """What a solve is doing."""
@@ -118,6 +121,8 @@ PHASE_PROVING: Phase.ValueType  # 4
 """Raising the lower bound. A cheaper scheme may still turn up."""
 PHASE_EXPLAINING: Phase.ValueType  # 5
 """No scheme exists. Finding out which rules conflict, and what would cure that."""
+PHASE_TIMETABLING: Phase.ValueType  # 6
+"""Looking for a timetable."""
 Global___Phase: _TypeAlias = Phase  # noqa: Y015
 
 class _SolveStatus:
@@ -208,6 +213,7 @@ class SolveOptions(_message.Message):
     BACKEND_FIELD_NUMBER: _builtins.int
     PARTITIONS_FIELD_NUMBER: _builtins.int
     STUDY_FIELD_NUMBER: _builtins.int
+    RUNNABLE_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: METHOD_AUTO."""
     time_limit_seconds: _builtins.float
@@ -227,6 +233,10 @@ class SolveOptions(_message.Message):
     partitions: _builtins.int
     """The steps into which METHOD_ITERATIVE divides its range of operator cost, from 1 to 1,000,000.
     Other methods ignore it. Default: 1000.
+    """
+    runnable: _builtins.bool
+    """Whether to accept only schemes that have a timetable. The lower bound is still that of all
+    schemes. It cannot go with a study. Default: false.
     """
     @_builtins.property
     def starting_scheme(self) -> _scheme_pb2.Scheme:
@@ -251,10 +261,11 @@ class SolveOptions(_message.Message):
         backend: Global___Backend.ValueType = ...,
         partitions: _builtins.int | None = ...,
         study: _study_pb2.Study | None = ...,
+        runnable: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "gap_limit", b"gap_limit", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "study", b"study", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "backend", b"backend", "gap_limit", b"gap_limit", "method", b"method", "partitions", b"partitions", "seed", b"seed", "starting_scheme", b"starting_scheme", "study", b"study", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit", "_partitions", b"_partitions", "_seed", b"_seed", "_threads", b"_threads", "_time_limit_seconds", b"_time_limit_seconds", "_work_limit", b"_work_limit", "backend", b"backend", "gap_limit", b"gap_limit", "method", b"method", "partitions", b"partitions", "runnable", b"runnable", "seed", b"seed", "starting_scheme", b"starting_scheme", "study", b"study", "threads", b"threads", "time_limit_seconds", b"time_limit_seconds", "work_limit", b"work_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_limit: _TypeAlias = _typing.Literal["gap_limit"]  # noqa: Y015
     _WhichOneofArgType__gap_limit: _TypeAlias = _typing.Literal["_gap_limit", b"_gap_limit"]  # noqa: Y015
@@ -310,7 +321,9 @@ class Progress(_message.Message):
     gap: _builtins.float
     """(best_cost - lower_bound) / best_cost. Unset unless both are set."""
     step: _builtins.str
-    """What a study is solving, for people. Its reports have no cost, bound or scheme."""
+    """What a study or a runnable solve is at, for people. A study's reports have no cost, bound or
+    scheme.
+    """
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The best scheme, if it has improved since the last report."""
@@ -367,6 +380,8 @@ class Result(_message.Message):
     HISTORY_FIELD_NUMBER: _builtins.int
     COMPARISON_FIELD_NUMBER: _builtins.int
     SWEEP_FIELD_NUMBER: _builtins.int
+    TIMETABLE_FIELD_NUMBER: _builtins.int
+    UNRESTRICTED_BEST_FIELD_NUMBER: _builtins.int
     status: Global___SolveStatus.ValueType
     """What was found."""
     stop_reason: Global___StopReason.ValueType
@@ -415,6 +430,14 @@ class Result(_message.Message):
     def sweep(self) -> _study_pb2.Sweep:
         """Set by a sweep. The scheme above is then its most robust, if that keeps the problem's rules."""
 
+    @_builtins.property
+    def timetable(self) -> _timetable_pb2.Timetable:
+        """Set by a timetable study, and by a runnable solve that found a scheme."""
+
+    @_builtins.property
+    def unrestricted_best(self) -> Global___UnrestrictedBest:
+        """Set by a runnable solve that found any scheme, with or without a timetable."""
+
     def __init__(
         self,
         *,
@@ -433,10 +456,12 @@ class Result(_message.Message):
         history: _abc.Iterable[Global___HistoryPoint] | None = ...,
         comparison: _study_pb2.Comparison | None = ...,
         sweep: _study_pb2.Sweep | None = ...,
+        timetable: _timetable_pb2.Timetable | None = ...,
+        unrestricted_best: Global___UnrestrictedBest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme", "sweep", b"sweep"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "rules", b"rules", "scheme", b"scheme", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
@@ -448,6 +473,42 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class UnrestrictedBest(_message.Message):
+    """The cheapest scheme that a runnable solve found, if expresses may overtake anywhere."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEME_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    EXTRA_COST_FIELD_NUMBER: _builtins.int
+    extra_cost: _builtins.float
+    """How much more the result's scheme costs, in money per hour. Unset if there is none."""
+    @_builtins.property
+    def scheme(self) -> _scheme_pb2.Scheme:
+        """The scheme."""
+
+    @_builtins.property
+    def cost(self) -> _evaluation_pb2.Cost:
+        """Its cost."""
+
+    def __init__(
+        self,
+        *,
+        scheme: _scheme_pb2.Scheme | None = ...,
+        cost: _evaluation_pb2.Cost | None = ...,
+        extra_cost: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_cost", b"_extra_cost", "cost", b"cost", "extra_cost", b"extra_cost", "scheme", b"scheme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_cost", b"_extra_cost", "cost", b"cost", "extra_cost", b"extra_cost", "scheme", b"scheme"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__extra_cost: _TypeAlias = _typing.Literal["extra_cost"]  # noqa: Y015
+    _WhichOneofArgType__extra_cost: _TypeAlias = _typing.Literal["_extra_cost", b"_extra_cost"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_cost) -> _WhichOneofReturnType__extra_cost | None: ...
+
+Global___UnrestrictedBest: _TypeAlias = UnrestrictedBest  # noqa: Y015
 
 @_typing.final
 class HistoryPoint(_message.Message):

@@ -23,12 +23,15 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Study(_message.Message):
-    """Several solves of one problem, run as one job. They share its time limit."""
+    """A question about one problem other than its cheapest scheme, run as one job. All its solves
+    share the time limit.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     COMPARISON_FIELD_NUMBER: _builtins.int
     SWEEP_FIELD_NUMBER: _builtins.int
+    TIMETABLE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def comparison(self) -> Global___ComparisonStudy:
         """Sets schemes side by side."""
@@ -37,21 +40,50 @@ class Study(_message.Message):
     def sweep(self) -> Global___SweepStudy:
         """Solves under other demands or fleets."""
 
+    @_builtins.property
+    def timetable(self) -> Global___TimetableStudy:
+        """Finds a timetable for a scheme."""
+
     def __init__(
         self,
         *,
         comparison: Global___ComparisonStudy | None = ...,
         sweep: Global___SweepStudy | None = ...,
+        timetable: Global___TimetableStudy | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "kind", b"kind", "sweep", b"sweep"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "kind", b"kind", "sweep", b"sweep", "timetable", b"timetable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "kind", b"kind", "sweep", b"sweep"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "kind", b"kind", "sweep", b"sweep", "timetable", b"timetable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["comparison", "sweep"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["comparison", "sweep", "timetable"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
+
+@_typing.final
+class TimetableStudy(_message.Message):
+    """A scheme to find a timetable for. Of the other options, only the time limit and the seed apply."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def scheme(self) -> _scheme_pb2.Scheme:
+        """Required. It may break the problem's rules."""
+
+    def __init__(
+        self,
+        *,
+        scheme: _scheme_pb2.Scheme | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["scheme", b"scheme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["scheme", b"scheme"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TimetableStudy: _TypeAlias = TimetableStudy  # noqa: Y015
 
 @_typing.final
 class ComparisonStudy(_message.Message):

@@ -67,6 +67,15 @@ class Servicer(TurnbackServiceServicer):
             async for event in events:
                 yield _as(pb.SweepScenariosResponse, event)
 
+    async def PlanTimetable(
+        self, request: pb.PlanTimetableRequest, context: Context
+    ) -> AsyncIterator[pb.PlanTimetableResponse]:
+        request.options.study.timetable.scheme.CopyFrom(request.scheme)
+        request.ClearField("scheme")
+        async with aclosing(self._solve("PlanTimetable", request, context)) as events:
+            async for event in events:
+                yield _as(pb.PlanTimetableResponse, event)
+
     async def SubmitJob(
         self, request: pb.SubmitJobRequest, context: Context
     ) -> pb.SubmitJobResponse:

@@ -11,6 +11,7 @@ from turnback_solver.infeasibility.settings import setting_of
 from turnback_solver.pins import pin_label
 from turnback_solver.problem import Problem
 from turnback_solver.rules import trains_an_hour
+from turnback_solver.wording import listed
 
 _MOST_PLACES = 3
 _SECTION_RULES = (Rule.SECTION_FREQUENCY, Rule.SECTION_CAPACITY)
@@ -69,7 +70,7 @@ def worded(
     ):
         side = needs if _kind(limit) in _NEEDS else restraints
         side.append(_conflicting_rule(problem, corridor, limit))
-    sides = [_listed([rule.message for rule in side]) for side in (needs, restraints) if side]
+    sides = [listed([rule.message for rule in side]) for side in (needs, restraints) if side]
     summary = ", but ".join(sides) or "the rules cannot all be kept"
     return f"No scheme exists: {summary}.", (*needs, *restraints)
 
@@ -118,7 +119,3 @@ def _filled(clause: str, problem: Problem, limit: Limit, place: str) -> str:
     value = setting.value if setting else 0
     routes = f"{value:g} route{'s' * int(value != 1)}"
     return clause.format(place=place, value=value, trains=trains_an_hour(value), routes=routes)
-
-
-def _listed(clauses: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))

@@ -19,6 +19,10 @@ def run_study(
 ) -> Result:
     study, series = options.study, Series(options, on_progress, stop)
     assert study
+    if study.timetable:
+        from turnback_solver.studies.timetable import run_timetable_study  # loads CP-SAT
+
+        return run_timetable_study(problem, study.timetable, series)
     if study.sweep:
         return run_sweep(problem, study.sweep, series)
     assert study.comparison

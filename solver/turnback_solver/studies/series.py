@@ -26,32 +26,38 @@ class Series:
         on_progress: Callable[[Progress], None] | None,
         stop: StopSignal | None,
     ) -> None:
-        self._options, self._stop, self._reporter = options, stop, Reporter(on_progress)
+        self.options, self._stop, self._reporter = options, stop, Reporter(on_progress)
         warm_kernels(lambda: self._reporter.send(Phase.COMPILING, 0.0))
         self._started = time.monotonic()
         self._results: list[Result] = []
 
     @property
-    def _elapsed_seconds(self) -> float:
+    def elapsed_seconds(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return (1 - _RESERVE) * self.options.time_limit_seconds - self.elapsed_seconds
 
     @property
     def cancelled(self) -> bool:
         return bool(self._stop and self._stop.is_set())
 
+    def report(self, phase: Phase, step: str) -> None:
+        self._reporter.send(phase, self.elapsed_seconds, step=step)
+
     def solve(
         self, step: str, problem: Problem, start: Scheme | None, *, left: int, explain: bool = False
     ) -> Result:
         """Gives it an equal share of the time for the `left` solves, itself included."""
-        seconds = (1 - _RESERVE) * self._options.time_limit_seconds - self._elapsed_seconds
         options = dataclasses.replace(
-            self._options,
-            time_limit_seconds=max(MIN_TIME_LIMIT_SECONDS, seconds / left),
-            starting_scheme=start or self._options.starting_scheme,
+            self.options,
+            time_limit_seconds=max(MIN_TIME_LIMIT_SECONDS, self.seconds_left / left),
+            starting_scheme=start or self.options.starting_scheme,
         )
 
         def report(progress: Progress) -> None:
-            self._reporter.send(progress.phase, self._elapsed_seconds, step=step)
+            self.report(progress.phase, step)
 
         self._results.append(run_solve(problem, options, report, self._stop, explain=explain))
         return self._results[-1]
@@ -72,7 +78,7 @@ class Series:
             baseline=find_baseline(problem, build_corridor(problem)),
             rules=problem.rules,
             notices=problem.notices,
-            elapsed_seconds=self._elapsed_seconds,
+            elapsed_seconds=self.elapsed_seconds,
             work=sum(result.work for result in self._results),
             explanation=None,
         )

@@ -1,0 +1,99 @@
+"""The trains of one hour, or why a scheme cannot be run. Times are in seconds."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from turnback_solver.evaluation import Direction
+from turnback_solver.problem import TimetableRules
+from turnback_solver.scheme import Scheme
+
+
+class TimetableStatus(Enum):
+    """`IMPOSSIBLE` is proven; `NOT_FOUND` only means that the time ran out."""
+
+    FOUND = auto()
+    IMPOSSIBLE = auto()
+    NOT_FOUND = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    station: str
+    arrival_seconds: float
+    departure_seconds: float
+    stops: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trip:
+    """It begins within the hour, and its times go on past 3600 if need be."""
+
+    route_index: int
+    direction: Direction
+    events: tuple[Event, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leg:
+    trip_index: int
+    hour: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duty:
+    """A cycle of trips that lasts `trains` hours, so that it takes that many trains."""
+
+    train_type: str
+    trains: int
+    legs: tuple[Leg, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overtake:
+    station: str
+    overtaking_trip_index: int
+    waiting_trip_index: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimetableFigures:
+    """Hours are passenger-hours per hour, and `None` if the demand cannot be carried."""
+
+    trains_needed: int
+    estimated_trains: int
+    estimated_riding_hours: float | None = None
+    added_riding_hours: float | None = None
+    estimated_waiting_hours: float | None = None
+    added_waiting_hours: float | None = None
+    added_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimetableConflict:
+    summary: str
+    route_indices: tuple[int, ...]
+    first_station: str
+    last_station: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimetableCure:
+    """The scheme has a timetable with overtaking at these stations too, or under these rules."""
+
+    message: str
+    overtaking_stations: tuple[str, ...] = ()
+    rules: TimetableRules | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timetable:
+    status: TimetableStatus
+    scheme: Scheme
+    rules: TimetableRules
+    trips: tuple[Trip, ...] = ()
+    duties: tuple[Duty, ...] = ()
+    overtakes: tuple[Overtake, ...] = ()
+    figures: TimetableFigures | None = None
+    conflict: TimetableConflict | None = None
+    cures: tuple[TimetableCure, ...] = ()
+    notices: tuple[str, ...] = ()

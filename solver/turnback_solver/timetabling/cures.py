@@ -1,0 +1,125 @@
+"""Changes to a problem that give a scheme a timetable. Each is offered only once one was found."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from turnback_solver.plan import Plan
+from turnback_solver.problem import Problem, TimetableRules
+from turnback_solver.timetable import TimetableCure
+from turnback_solver.timetabling.clock import Clock
+from turnback_solver.timetabling.decide import decide
+from turnback_solver.timetabling.overtakes import find_overtakes
+from turnback_solver.timetabling.track import Times, Track, build_track
+from turnback_solver.wording import listed
+
+_TRIAL_SECONDS = 0.9
+_CURE_SECONDS = 4
+
+
+class _Easing(NamedTuple):
+    """A rule that gives way in steps, of which `per_unit` make one of its own unit."""
+
+    field: str
+    wording: str
+    furthest: float
+    per_unit: int
+
+
+_EASINGS = (
+    _Easing("min_headway_seconds", "lower the minimum headway from {:g} s to {:g} s", 1, 1),
+    _Easing("max_interval_deviation", "let intervals vary by {1:.0%}, not {0:.0%}", 1, 20),
+    _Easing("max_run_supplement", "let trains run {1:.0%} slower, not {0:.0%}", 1, 20),
+    _Easing("max_hold_seconds", "raise the longest hold from {:g} s to {:g} s", 1800, 1),
+)
+
+
+def find_cures(
+    problem: Problem, plan: Plan, conflict: Track, seed: int, clock: Clock
+) -> Iterator[TimetableCure]:
+    if cure := _Trials(problem, plan, seed, clock.part(_CURE_SECONDS, 1 / 2)).loops(conflict):
+        yield cure
+    for easing in _EASINGS:
+        if cure := _Trials(problem, plan, seed, clock.part(_CURE_SECONDS, 1 / 2)).eased(easing):
+            yield cure
+
+
+class _Trials:
+    def __init__(self, problem: Problem, plan: Plan, seed: int, clock: Clock) -> None:
+        self._problem, self._plan, self._seed, self._clock = problem, plan, seed, clock
+        self._rules = problem.timetable_rules
+
+    def eased(self, easing: _Easing) -> TimetableCure | None:
+        """The least easing found by bisection."""
+        current = getattr(self._rules, easing.field)
+
+        def rules_at(steps: int) -> TimetableRules:
+            return replace(self._rules, **{easing.field: steps / easing.per_unit})
+
+        def works(steps: int) -> bool:
+            return bool(self._times(build_track(self._problem, self._plan, rules_at(steps))))
+
+        failing, working = (
+            round(current * easing.per_unit),
+            round(easing.furthest * easing.per_unit),
+        )
+        if failing == working or not works(working):
+            return None
+        while abs(working - failing) > 1 and not self._clock.is_over():
+            middle = (working + failing) // 2
+            failing, working = (failing, middle) if works(middle) else (middle, working)
+        message = easing.wording.format(current, working / easing.per_unit)
+        return TimetableCure(message=message, rules=rules_at(working))
+
+    def loops(self, conflict: Track) -> TimetableCure | None:
+        # A train that is overtaken waits for two headways.
+        hold = min(2 * math.ceil(self._rules.min_headway_seconds), 1800)
+        rules = replace(self._rules, max_hold_seconds=max(self._rules.max_hold_seconds, hold))
+        track = build_track(self._problem, self._plan, rules)
+        if not (loops := self._one_loop(track, conflict) or self._many_loops(track)):
+            return None
+        stations = [self._problem.line.stations[at] for at in sorted(loops)]
+        message = f"add a passing track at {listed([station.label for station in stations])}"
+        if rules != self._rules:
+            message += f", and raise the longest hold to {hold} s"
+        return TimetableCure(
+            message=message,
+            overtaking_stations=tuple(station.id for station in stations),
+            rules=None if rules == self._rules else rules,
+        )
+
+    def _one_loop(self, track: Track, conflict: Track) -> set[int]:
+        """Tries the conflict's stations, first those that a route skips, from its middle out."""
+        middle, clock = (conflict.stations[0] + conflict.stations[-1]) / 2, self._clock
+        skipped = {
+            at
+            for first, last, _, _, stops in self._plan.tolist()
+            for at in range(first, last)
+            if not stops[at]
+        }
+        give_up_at = clock.seconds_left / 2
+        for at in sorted(conflict.stations, key=lambda at: (at not in skipped, abs(at - middle))):
+            if clock.seconds_left < give_up_at:
+                break
+            if at not in track.loops and self._times(_with_loops(track, {at})):
+                return {at}
+        return set()
+
+    def _many_loops(self, track: Track) -> set[int]:
+        """From a loop at every station, keeps those that seem to be needed."""
+        everywhere = _with_loops(track, set(track.stations))
+        if not (times := self._times(everywhere)):
+            return set()
+        loops = {each.station for each in find_overtakes(everywhere, times)} - track.loops
+        for at in sorted(loops):
+            if self._times(_with_loops(track, loops - {at})):
+                loops.remove(at)
+        return loops
+
+    def _times(self, track: Track) -> Times | None:
+        return decide(track, self._seed, self._clock.part(_TRIAL_SECONDS)).times
+
+
+def _with_loops(track: Track, loops: set[int]) -> Track:
+    return replace(track, loops=track.loops | loops)

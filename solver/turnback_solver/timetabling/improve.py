@@ -1,0 +1,54 @@
+"""From any timetable to a good one: CP-SAT proposes orders, and each is polished and priced."""
+
+from contextlib import suppress
+
+from turnback_solver.timetabling.attempts import Strategy, attempt
+from turnback_solver.timetabling.clock import Clock, OutOfTimeError
+from turnback_solver.timetabling.decide import MOST_ROWS
+from turnback_solver.timetabling.model import TimetableModel, row_count
+from turnback_solver.timetabling.passengers import Passengers
+from turnback_solver.timetabling.polish import polished
+from turnback_solver.timetabling.preferences import prefer_passengers
+from turnback_solver.timetabling.track import Times, Track
+
+_ATTEMPT_SECONDS = 1
+# In a larger model that lets each trip differ, CP-SAT improves on nothing in that time.
+_MOST_FULL_ROWS = 10_000
+
+
+class Best:
+    """The best times so far for each direction, which need not have the same order."""
+
+    def __init__(self, track: Track, directions: list[Passengers], first: Times) -> None:
+        self._track = track
+        self._directions = [each.with_phantoms(track) for each in directions]
+        self.times = [polished(track, first, each) for each in self._directions]
+        self._latest = first
+
+    def improve(self, seed: int, clock: Clock) -> None:
+        """Ends when every attempt has had its turn, or sooner with the clock."""
+        if len(self._track.courses) == 1:
+            return
+        with suppress(OutOfTimeError):
+            for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
+                if row_count(self._track, uniform=uniform) <= most_rows:
+                    self._try(
+                        TimetableModel(self._track, uniform=uniform, clock=clock), seed, clock
+                    )
+
+    def _try(self, timetable: TimetableModel, seed: int, clock: Clock) -> None:
+        prefer_passengers(timetable, self._directions)
+        for strategy in (Strategy.TREE_WITH_LP, Strategy.LOCAL_SEARCH, Strategy.TREE):
+            clock.check()
+            timetable.start_from(self._latest)
+            verdict = attempt(timetable, strategy, seed, clock.part(_ATTEMPT_SECONDS))
+            if verdict.times:
+                self._offer(verdict.times)
+            if verdict.proven:
+                return
+
+    def _offer(self, times: Times) -> None:
+        for index, passengers in enumerate(self._directions):
+            new, old = polished(self._track, times, passengers), self.times[index]
+            if passengers.added_hours(self._track, new) < passengers.added_hours(self._track, old):
+                self.times[index], self._latest = new, times

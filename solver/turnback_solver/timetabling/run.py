@@ -1,0 +1,82 @@
+"""The timetabling of one scheme, in the stages that a caller may stop between."""
+
+from dataclasses import replace
+
+from turnback_solver.assignment.assign import assign
+from turnback_solver.corridor import INBOUND, OUTBOUND, build_corridor
+from turnback_solver.evaluator import describe
+from turnback_solver.plan import to_plan
+from turnback_solver.problem import Problem
+from turnback_solver.scheme import Scheme
+from turnback_solver.timetable import Timetable, TimetableStatus
+from turnback_solver.timetabling.assemble import figures_of, with_trips
+from turnback_solver.timetabling.attempts import Verdict
+from turnback_solver.timetabling.clock import Clock
+from turnback_solver.timetabling.conflict import narrowed, worded
+from turnback_solver.timetabling.cures import find_cures
+from turnback_solver.timetabling.decide import MOST_ROWS, decide
+from turnback_solver.timetabling.improve import Best
+from turnback_solver.timetabling.model import row_count
+from turnback_solver.timetabling.passengers import passengers_of
+from turnback_solver.timetabling.track import Times, build_track
+
+FINDING, IMPROVING, EXPLAINING = (
+    "Finding a timetable",
+    "Improving the timetable",
+    "Looking for cures",
+)
+_NARROWING_SECONDS = 6
+
+
+class Timetabler:
+    def __init__(self, problem: Problem, scheme: Scheme, seed: int) -> None:
+        self._problem, self.scheme, self._seed = problem, scheme, seed
+        self._corridor, self._plan = build_corridor(problem), to_plan(problem, scheme)
+        self._track = build_track(problem, self._plan, problem.timetable_rules)
+        self._assignment = assign(self._corridor, self._plan)
+        self.evaluation = describe(problem, self._corridor, self._plan, self._assignment)
+
+    def decide(self, clock: Clock) -> Verdict:
+        clock.begin(FINDING)
+        return decide(self._track, self._seed, clock)
+
+    def finish(self, verdict: Verdict, clock: Clock) -> Timetable:
+        """Improves or explains, time permitting."""
+        blank = Timetable(
+            status=TimetableStatus.NOT_FOUND,
+            scheme=self.scheme,
+            rules=self._problem.timetable_rules,
+            notices=tuple(each.message for each in self.evaluation.violations[:3]),
+        )
+        if verdict.times:
+            return self._improved(
+                replace(blank, status=TimetableStatus.FOUND), verdict.times, clock
+            )
+        if verdict.impossible:
+            return self._explained(replace(blank, status=TimetableStatus.IMPOSSIBLE), clock)
+        if row_count(self._track, uniform=False) > MOST_ROWS:
+            too_many = "There are too many trains and stations to try every timetable."
+            return replace(blank, notices=(*blank.notices, too_many))
+        return blank
+
+    def _improved(self, blank: Timetable, first: Times, clock: Clock) -> Timetable:
+        clock.begin(IMPROVING)
+        directions = [
+            passengers_of(self._corridor, self._plan, self._assignment, direction)
+            for direction in (OUTBOUND, INBOUND)
+        ]
+        best = Best(self._track, directions, first)
+        best.improve(self._seed, clock.part(clock.seconds_left, 0.9))
+        timetable = with_trips(self._problem, blank, self._track, best.times)
+        both = list(zip(directions, best.times, strict=True))
+        figures = figures_of(self._problem, self.evaluation, timetable.duties, self._track, both)
+        return replace(timetable, figures=figures)
+
+    def _explained(self, blank: Timetable, clock: Clock) -> Timetable:
+        clock.begin(EXPLAINING)
+        conflict = narrowed(self._track, self._seed, clock.part(_NARROWING_SECONDS, 1 / 3))
+        return replace(
+            blank,
+            conflict=worded(self._problem, conflict, clock),
+            cures=tuple(find_cures(self._problem, self._plan, conflict, self._seed, clock)),
+        )

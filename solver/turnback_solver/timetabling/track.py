@@ -1,0 +1,144 @@
+"""One direction of the line and the routes on it, in whole seconds.
+
+Both directions have the same run times and rules, so an outbound timetable played backwards is an
+inbound one. Everything here is therefore outbound.
+
+A trip has two *events* at station `s`: its arrival `2 * s` and its departure `2 * s + 1`. *Step*
+`e` leads from event `e` to the next, so even steps are stops and odd ones are sections.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from turnback_solver.compiled.arrays import Ints
+from turnback_solver.plan import Plan, PlannedRoute
+from turnback_solver.problem import Problem, TimetableRules
+
+HOUR = 3600
+# Keeps float noise from adding or taking a second.
+_NOISE = 1e-9
+
+# For each course, [trip, event]: a time, where the course reaches. Trips are in their order.
+Times = list[Ints]
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A route as its trips run it."""
+
+    route: int
+    frequency: int
+    first: int
+    last: int
+    # [step]: how long it may take; 0 beyond the route's ends.
+    least: Ints
+    most: Ints
+    shortest_interval: int
+    longest_interval: int
+
+
+class Separation(NamedTuple):
+    """The follower's event comes at least so long after the leader's."""
+
+    leader_event: int
+    follower_event: int
+    seconds: int
+
+
+class Stretch(NamedTuple):
+    """Where two trips keep their order. It ends at the station where they may next change it."""
+
+    separations: list[Separation]
+    loop: int | None
+
+
+@dataclass(frozen=True)
+class Track:
+    """Leaving out courses or stations only takes conflicts away."""
+
+    courses: tuple[Course, ...]
+    stations: range
+    headway: int
+    # The stations that allow overtaking.
+    loops: frozenset[int]
+
+    def events(self, course: Course) -> range:
+        first, last = max(course.first, self.stations[0]), min(course.last, self.stations[-1])
+        return range(2 * first, 2 * last + 2)
+
+    def separations(self, one: Course, other: Course, station: int) -> Iterator[Separation]:
+        """At a station that both reach, whichever of them leads."""
+        arrival, departure = 2 * station, 2 * station + 1
+        if max(one.first, other.first) < station:
+            yield Separation(arrival, arrival, self.headway)
+        yield Separation(departure, arrival, 0)
+        if station < min(one.last, other.last):
+            yield Separation(departure, departure, self.headway)
+
+    def stretches(self, one: Course, other: Course) -> list[Stretch]:
+        """Empty if the two never meet. The platform at a loop is left to the caller."""
+        stretches: list[Stretch] = []
+        separations: list[Separation] = []
+        for station in self.stations:
+            if not max(one.first, other.first) <= station <= min(one.last, other.last):
+                continue
+            here = list(self.separations(one, other, station))
+            if self.can_overtake(one, other, station) or self.can_overtake(other, one, station):
+                stretches.append(Stretch([*separations, here[0]], station))
+                separations = [here[-1]]
+            else:
+                separations += here
+        return [*stretches, Stretch(separations, None)] if separations else []
+
+    def can_overtake(self, passing: Course, waiting: Course, station: int) -> bool:
+        """One train waits for a headway, the other's stop, and a second headway."""
+        return bool(
+            station in self.loops
+            and passing is not waiting
+            and max(passing.first, waiting.first) < station < min(passing.last, waiting.last)
+            and waiting.most[2 * station] >= 2 * self.headway + passing.least[2 * station]
+        )
+
+
+def build_track(problem: Problem, plan: Plan, rules: TimetableRules) -> Track:
+    stations = problem.line.stations
+    return Track(
+        courses=tuple(_course(problem, index, route, rules) for index, route in enumerate(plan)),
+        stations=range(len(stations)),
+        headway=_up(rules.min_headway_seconds),
+        loops=frozenset(at for at, station in enumerate(stations) if station.allows_overtaking),
+    )
+
+
+def _course(problem: Problem, index: int, route: PlannedRoute, rules: TimetableRules) -> Course:
+    first, last, _, frequency, stops = route.item()
+    line = problem.line
+    least, most = np.zeros((2, 2 * len(line.stations) - 1), np.int64)
+    for at in np.flatnonzero(stops):
+        seconds = line.stations[at].stop_seconds
+        # As in the cycle time, a trip's ends have half a stop each.
+        if at in (first, last):
+            least[2 * at] = most[2 * at] = _up(seconds / 2)
+        else:
+            least[2 * at], most[2 * at] = _up(seconds), _down(seconds + rules.max_hold_seconds)
+    for at in range(first, last):
+        seconds = line.sections[at].run_seconds
+        least[2 * at + 1] = _up(seconds)
+        most[2 * at + 1] = _down(seconds * (1 + rules.max_run_supplement))
+    even, deviation = HOUR / frequency, rules.max_interval_deviation
+    # The whole seconds on either side of the even interval are always allowed.
+    shortest = min(_up(even * (1 - deviation)), _down(even))
+    longest = max(_down(even * (1 + deviation)), _up(even))
+    return Course(index, frequency, first, last, least, np.maximum(least, most), shortest, longest)
+
+
+def _up(seconds: float) -> int:
+    return math.ceil(seconds - _NOISE)
+
+
+def _down(seconds: float) -> int:
+    return math.floor(seconds + _NOISE)

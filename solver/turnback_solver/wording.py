@@ -1,0 +1,6 @@
+"""Phrases that several kinds of message share."""
+
+
+def listed(things: list[str]) -> str:
+    """Such as "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(things[:-1]), things[-1]]))
