@@ -19,12 +19,14 @@ def measure() -> Iterator[Row]:
         timetable, stations = result.timetable, len(problem.line.stations)
         later = (report.elapsed_seconds for report in reports if report.step != FINDING)
         decided = min(later, default=result.elapsed_seconds)
-        measured = f"{timetable.status.name.lower()} in {decided:.2f} s; done in {result.elapsed_seconds:.1f} s"
+        measured = f"{timetable.status.name.lower()} in {decided:.2f} s"
+        measured += f"; done in {result.elapsed_seconds:.1f} s"
         if figures := timetable.figures:
             check_timetable(problem, timetable)
             added = figures.added_riding_hours + figures.added_waiting_hours
             share = added / (figures.estimated_riding_hours + figures.estimated_waiting_hours)
-            measured += f"; {figures.trains_needed} trains for {figures.estimated_trains}; {share:+.1%} passenger time"
+            measured += f"; {figures.trains_needed} trains for {figures.estimated_trains}"
+            measured += f"; {share:+.1%} passenger time"
         else:
             measured += "".join(f"; {cure.message}" for cure in timetable.cures)
         limit = 5 if stations <= 19 and figures else 30

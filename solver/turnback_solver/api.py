@@ -35,6 +35,10 @@ def solve(
         from turnback_solver.studies.run import run_study
 
         return run_study(problem, options, on_progress, stop)
+    if options.runnable:
+        from turnback_solver.runnable import run_runnable
+
+        return run_runnable(problem, options, on_progress, stop)
     from turnback_solver.solving import run_solve
 
     return run_solve(problem, options, on_progress, stop)

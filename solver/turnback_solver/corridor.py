@@ -28,6 +28,7 @@ _STATION = np.dtype(
         ("largest_flow", "f8"),  # of the trips that start or end here, in each direction
         ("onward_demand", "f8"),  # over the next section, in its busier direction
         ("priority", "?"),
+        ("allows_overtaking", "?"),
     ],
     align=True,
 )
@@ -43,6 +44,12 @@ _TERMS = np.dtype(
         ("max_express_stops", "f8"),
         ("max_departures", "f8"),
         ("usable_share", "f8"),  # of a section's capacity
+        # For a search that looks for schemes with a timetable; see `search/catching_up.py`.
+        ("caution", "f8"),  # 0 if the track is to be ignored
+        ("headway_hours", "f8"),
+        ("hold_hours", "f8"),
+        ("run_supplement", "f8"),
+        ("interval_deviation", "f8"),
         ("max_routes", "i8"),
         # The whole numbers of trains an hour that the rules leave open.
         ("min_route_frequency", "i8"),
@@ -121,6 +128,7 @@ def _stations(problem: Problem, trips: Floats) -> Records:
         record["start_capacity"] = turnback.start_capacity
         record["end_capacity"] = turnback.end_capacity
         record["priority"] = station.priority
+        record["allows_overtaking"] = station.allows_overtaking
     flows = [half.sum(axis) for half in (np.triu(trips), np.tril(trips)) for axis in (0, 1)]
     stations["largest_flow"] = np.max(flows, axis=0)
     stations["onward_demand"][:-1] = section_demand(trips).max(axis=1)
@@ -144,6 +152,11 @@ def _terms(problem: Problem) -> Records:
     )
     terms["min_section_frequency"] = math.ceil(rules.min_section_frequency)
     terms["max_section_frequency"] = math.floor(rules.max_section_frequency)
+    timetable = problem.timetable_rules
+    terms["headway_hours"] = math.ceil(timetable.min_headway_seconds) / SECONDS_PER_HOUR
+    terms["hold_hours"] = timetable.max_hold_seconds / SECONDS_PER_HOUR
+    terms["run_supplement"] = timetable.max_run_supplement
+    terms["interval_deviation"] = timetable.max_interval_deviation
     return terms
 
 

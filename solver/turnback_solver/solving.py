@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from turnback_solver.auto import run_auto
 from turnback_solver.baseline import find_baseline
 from turnback_solver.corridor import build_corridor
+from turnback_solver.evaluation import Baseline
 from turnback_solver.explanation import Explanation
 from turnback_solver.options import OPTIMAL_GAP, Method, SolveOptions
 from turnback_solver.plan import Plan, to_plan, to_scheme
@@ -43,23 +45,30 @@ def run_solve(
         starts.append(to_plan(problem, baseline.scheme))
         tracker.offer(starts[-1])
     stop_reason = run(tracker, starts)
-    status = _status(tracker)
-    explanation = _explain(tracker) if explain and status is SolveStatus.INFEASIBLE else None
+    infeasible = _status(tracker) is SolveStatus.INFEASIBLE
+    explanation = _explain(tracker) if explain and infeasible else None
+    return replace(
+        result_of(tracker, stop_reason, baseline, tuple(notices)), explanation=explanation
+    )
 
-    found = tracker.best_plan is not None
+
+def result_of(
+    tracker: Tracker, stop_reason: StopReason, baseline: Baseline | None, notices: tuple[str, ...]
+) -> Result:
+    problem, plan = tracker.problem, tracker.best_plan
     return Result(
-        status=status,
+        status=_status(tracker),
         stop_reason=stop_reason,
-        scheme=to_scheme(problem, tracker.best_plan) if found else None,
+        scheme=None if plan is None else to_scheme(problem, plan),
         evaluation=tracker.best_evaluation(),
         lower_bound=None if tracker.lower_bound == math.inf else tracker.lower_bound,
         gap=tracker.gap,
         baseline=baseline,
         rules=problem.rules,
-        notices=tuple(notices),
+        notices=notices,
         elapsed_seconds=tracker.elapsed_seconds,
         work=tracker.work,
-        explanation=explanation,
+        explanation=None,
         history=tracker.history(),
     )
 

@@ -321,9 +321,7 @@ class Progress(_message.Message):
     gap: _builtins.float
     """(best_cost - lower_bound) / best_cost. Unset unless both are set."""
     step: _builtins.str
-    """What a study or a runnable solve is at, for people. A study's reports have no cost, bound or
-    scheme.
-    """
+    """What a study is at, for people. Its reports have no cost, bound or scheme."""
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The best scheme, if it has improved since the last report."""

@@ -69,7 +69,7 @@ class SkeletonSpace:
 
     def _routes_for(self, pin: PlannedRoute) -> Skeletons:
         """[choice, field]"""
-        routes = self._routes
+        routes: Skeletons = self._routes
         routes = routes[(routes[:, FIRST] == pin["first"]) & (routes[:, LAST] == pin["last"])]
         if pin["train"] != ANY_TRAIN:
             routes = routes[routes[:, TRAIN] == pin["train"]]

@@ -11,11 +11,14 @@ from turnback_solver.corridor import CAPACITY_TOLERANCE, Corridor
 from turnback_solver.operations import cycle_hours, trains_needed
 from turnback_solver.pins import ANY_FREQUENCY
 from turnback_solver.plan import Plan, PlannedRoute
+from turnback_solver.search.catching_up import catching_up_excess
 
 
 @kernel
 def rule_excess(corridor: Corridor, plan: Plan) -> float:
     excess = _line_excess(corridor, plan) + _route_excess(corridor, plan)
+    if corridor.terms[0].caution:
+        excess += catching_up_excess(corridor, plan)
     return excess + _fleet_excess(corridor, plan) + _pin_excess(corridor, plan)
 
 

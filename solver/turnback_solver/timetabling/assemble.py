@@ -105,4 +105,5 @@ def _fleet_notices(problem: Problem, duties: tuple[Duty, ...]) -> Iterator[str]:
     for train in problem.train_types:
         needed = sum(duty.trains for duty in duties if duty.train_type == train.id)
         if train.fleet_size is not None and needed > train.fleet_size:
-            yield f"The timetable needs {needed} {train.id} trains; the fleet has {train.fleet_size}."
+            fleet = f"the fleet has {train.fleet_size}"
+            yield f"The timetable needs {needed} {train.id} trains; {fleet}."

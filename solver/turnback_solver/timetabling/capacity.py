@@ -43,7 +43,7 @@ def _from_station(track: Track, start: int, clock: Clock) -> Iterator[Overload]:
     # Looking back, it is the longest steps that put an event earliest.
     earliest, latest = np.minimum(fastest, slowest), np.maximum(fastest, slowest)
     gaps = np.diag([course.shortest_interval for course in courses])
-    through, tried = list(range(len(courses))), None
+    through, tried = list(range(len(courses))), gaps[:0]
     for station in range(start, track.stations.stop):
         clock.check()
         through = [index for index in through if station <= courses[index].last]

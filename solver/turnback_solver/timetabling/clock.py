@@ -32,6 +32,9 @@ class Clock:
         """A clock for at most so long, and for at most that share of the time left."""
         return Clock(min(most_seconds, share * self.seconds_left), self.is_over, lambda _: None)
 
+    def until(self, done: Callable[[], bool]) -> "Clock":
+        return Clock(self.seconds_left, lambda: done() or self.is_over(), lambda _: None)
+
     def is_over(self) -> bool:
         if time.monotonic() >= self._report_due:
             self.begin(self._step)

@@ -12,7 +12,7 @@ from turnback_solver.timetabling.decide import decide
 from turnback_solver.timetabling.track import HOUR, Track
 from turnback_solver.wording import listed
 
-_TRIAL_SECONDS = 0.9
+_TRIAL_SECONDS = 1.2
 
 
 def narrowed(track: Track, seed: int, clock: Clock) -> Track:

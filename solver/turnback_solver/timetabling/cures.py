@@ -14,8 +14,8 @@ from turnback_solver.timetabling.overtakes import find_overtakes
 from turnback_solver.timetabling.track import Times, Track, build_track
 from turnback_solver.wording import listed
 
-_TRIAL_SECONDS = 0.9
-_CURE_SECONDS = 4
+_TRIAL_SECONDS = 2
+_CURE_SECONDS = 8
 
 
 class _Easing(NamedTuple):

@@ -3,43 +3,54 @@
 from contextlib import suppress
 from itertools import count
 
-from turnback_solver.timetabling.attempts import Strategy, Verdict, attempt
+from turnback_solver.timetabling.attempts import Attempt, Strategy, Verdict, attempt
 from turnback_solver.timetabling.capacity import find_overload
 from turnback_solver.timetabling.clock import Clock, OutOfTimeError
 from turnback_solver.timetabling.model import TimetableModel, row_count
-from turnback_solver.timetabling.track import Track
+from turnback_solver.timetabling.track import Times, Track
 
-# A model of this many takes about a gigabyte.
+# Keeps a model's memory, and the time to build it, in bounds.
 MOST_ROWS = 500_000
-_FIRST_TURN_SECONDS = 0.4
-_TURN_GROWTH = 1.6
+_TREE_SECONDS = 0.1
+# Local search mostly succeeds soon or never, so it restarts, with a little more time each time.
+_LOCAL_SECONDS, _LOCAL_GROWTH = 0.6, 1.15
 
 
 def decide(track: Track, seed: int, clock: Clock) -> Verdict:
     with suppress(OutOfTimeError):
         if find_overload(track, clock):
             return Verdict(proven=True)
-        return _in_turns(track, seed, clock)
+        if row_count(track, uniform=True) <= MOST_ROWS:
+            return _search(track, seed, clock)
     return Verdict()
 
 
-def _in_turns(track: Track, seed: int, clock: Clock) -> Verdict:
-    """The two models take turns with each strategy, for longer each time."""
-    hopeful = [each for each in (True, False) if row_count(track, uniform=each) <= MOST_ROWS]
-    models: dict[bool, TimetableModel] = {}
-    turns = count()
-    while hopeful:
-        turn = next(turns)
-        for uniform in hopeful.copy():
-            if uniform not in models:
-                models[uniform] = TimetableModel(track, uniform=uniform, clock=clock)
-            for strategy in (Strategy.LOCAL_SEARCH, Strategy.TREE):
-                clock.check()
-                seconds = _FIRST_TURN_SECONDS * _TURN_GROWTH**turn
-                verdict = attempt(models[uniform], strategy, seed + turn, clock.part(seconds))
-                if verdict.impossible and uniform:
-                    hopeful.remove(uniform)
-                    break
-                if verdict.times or verdict.proven:
-                    return verdict
-    return Verdict()
+def _search(track: Track, seed: int, clock: Clock) -> Verdict:
+    """The uniform model has a head start. Then the full one, which can prove, runs beside it."""
+    uniform = TimetableModel(track, uniform=True, clock=clock)
+    first = attempt(uniform, Strategy.TREE, seed, clock.part(_TREE_SECONDS))
+    if first.times:
+        return first
+    hopeful = not first.impossible
+    if hopeful and (times := _local_search(uniform, seed, clock.part(_LOCAL_SECONDS, 1 / 4))):
+        return Verdict(times)
+    if row_count(track, uniform=False) > MOST_ROWS:
+        return Verdict(_local_search(uniform, seed + 1, clock) if hopeful else None)
+    full = TimetableModel(track, uniform=False, clock=clock)
+    full.branch_on_orders()
+    with Attempt(full, Strategy.ORDERS_FIRST, seed) as exact:
+        if hopeful and (times := _local_search(uniform, seed + 1, clock.until(exact.is_done))):
+            return Verdict(times)
+        exact.wait(clock)
+    return exact.verdict()
+
+
+def _local_search(uniform: TimetableModel, seed: int, clock: Clock) -> Times | None:
+    restarts = count()
+    while not clock.is_over():
+        restart = next(restarts)
+        turn = clock.part(_LOCAL_SECONDS * _LOCAL_GROWTH**restart)
+        verdict = attempt(uniform, Strategy.LOCAL_SEARCH, seed + restart, turn)
+        if verdict.times or verdict.proven:
+            return verdict.times
+    return None

@@ -1,5 +1,6 @@
 """From any timetable to a good one: CP-SAT proposes orders, and each is polished and priced."""
 
+import time
 from contextlib import suppress
 
 from turnback_solver.timetabling.attempts import Strategy, attempt
@@ -22,13 +23,17 @@ class Best:
     def __init__(self, track: Track, directions: list[Passengers], first: Times) -> None:
         self._track = track
         self._directions = [each.with_phantoms(track) for each in directions]
+        started = time.monotonic()
         self.times = [polished(track, first, each) for each in self._directions]
+        self._polishing_seconds = time.monotonic() - started
         self._latest = first
 
     def improve(self, seed: int, clock: Clock) -> None:
         """Ends when every attempt has had its turn, or sooner with the clock."""
         if len(self._track.courses) == 1:
             return
+        # Polishing cannot be interrupted, so time is kept back for it.
+        clock = clock.part(clock.seconds_left - 2 * self._polishing_seconds)
         with suppress(OutOfTimeError):
             for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
                 if row_count(self._track, uniform=uniform) <= most_rows:

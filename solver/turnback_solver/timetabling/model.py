@@ -49,6 +49,7 @@ class TimetableModel:
     def __init__(self, track: Track, *, uniform: bool, clock: Clock) -> None:
         self.track, self.uniform, self.model = track, uniform, cp_model.CpModel()
         self._waits: dict[tuple[int, int, int], Linear] = {}
+        self._offsets: list[Linear] = []
         self.runs = [self._runs_of(course) for course in track.courses]
         # The whole timetable can be moved round the clock.
         busiest = max(self.runs, key=len)[0]
@@ -57,6 +58,11 @@ class TimetableModel:
             self._keep_intervals(runs)
         for ones, others in combinations(self.runs, 2):
             self._keep_apart(ones, others, clock)
+
+    def branch_on_orders(self) -> None:
+        self.model.add_decision_strategy(
+            self._offsets, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE
+        )
 
     def times(self, solver: cp_model.CpSolver) -> Times:
         found = []
@@ -68,7 +74,7 @@ class TimetableModel:
         return found
 
     def start_from(self, times: Times) -> None:
-        """Hints at a timetable. CP-SAT finds its offsets, and mends what does not fit this model."""
+        """Hints at a timetable. CP-SAT finds its offsets, and mends what does not fit."""
         self.model.clear_hints()
         busiest = max(self.runs, key=len)[0].course
         origin = times[self.track.courses.index(busiest)][0, self.track.events(busiest)[0]]
@@ -185,10 +191,11 @@ class TimetableModel:
             self.model.add(gap >= need)
 
     def _offset(self, one: Run, other: Run, stretch: Stretch) -> Linear:
-        """Presolve narrows it to the two or three values that the trips' times leave."""
+        """The trips' times soon narrow it to a few values."""
         event = stretch.separations[0].leader_event
         before, after = (int(run.course.most[:event].sum()) // HOUR + 2 for run in (other, one))
-        return self._number(-before, after + 1)
+        self._offsets.append(self._number(-before, after + 1))
+        return self._offsets[-1]
 
     def _number(self, least: int, most: int) -> Linear:
         return self.model.new_int_var(least, most, "")

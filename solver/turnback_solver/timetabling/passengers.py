@@ -93,7 +93,7 @@ def _riding(plan: Plan, count: int, assignment: Assignment | None, direction: in
 
 
 def _queues(plan: Plan, trips: Floats, direction: int) -> list[Queue]:
-    """Each takes the first train that stops at their destination, or else any that goes their way."""
+    """Each takes the first train that stops at their destination, or else any going their way."""
     count, outbound = len(trips), direction == OUTBOUND
     stops = plan["stops"][:, :count].astype(bool)
     sizes: Counter[tuple[int, tuple[int, ...]]] = Counter()

@@ -66,7 +66,7 @@ class Timetabler:
             for direction in (OUTBOUND, INBOUND)
         ]
         best = Best(self._track, directions, first)
-        best.improve(self._seed, clock.part(clock.seconds_left, 0.9))
+        best.improve(self._seed, clock)
         timetable = with_trips(self._problem, blank, self._track, best.times)
         both = list(zip(directions, best.times, strict=True))
         figures = figures_of(self._problem, self.evaluation, timetable.duties, self._track, both)

@@ -118,7 +118,7 @@ def _course(problem: Problem, index: int, route: PlannedRoute, rules: TimetableR
     first, last, _, frequency, stops = route.item()
     line = problem.line
     least, most = np.zeros((2, 2 * len(line.stations) - 1), np.int64)
-    for at in np.flatnonzero(stops):
+    for at in np.flatnonzero(stops).tolist():
         seconds = line.stations[at].stop_seconds
         # As in the cycle time, a trip's ends have half a stop each.
         if at in (first, last):
