@@ -1,11 +1,13 @@
 """Finds any timetable for a track, or proves that there is none."""
 
+import math
 from contextlib import suppress
 from itertools import count
 
 from turnback_solver.timetabling.attempts import Attempt, Strategy, Verdict, attempt
 from turnback_solver.timetabling.capacity import find_overload
 from turnback_solver.timetabling.clock import Clock, OutOfTimeError
+from turnback_solver.timetabling.interleaving import interleavings
 from turnback_solver.timetabling.model import TimetableModel, row_count
 from turnback_solver.timetabling.track import Times, Track
 
@@ -20,6 +22,8 @@ def decide(track: Track, seed: int, clock: Clock) -> Verdict:
     with suppress(OutOfTimeError):
         if find_overload(track, clock):
             return Verdict(proven=True)
+        if times := next(interleavings(track, seed, clock.part(math.inf, 1 / 4)), None):
+            return Verdict(times)
         if row_count(track, uniform=True) <= MOST_ROWS:
             return _search(track, seed, clock)
     return Verdict()

@@ -6,6 +6,7 @@ from contextlib import suppress
 from turnback_solver.timetabling.attempts import Strategy, attempt
 from turnback_solver.timetabling.clock import Clock, OutOfTimeError
 from turnback_solver.timetabling.decide import MOST_ROWS
+from turnback_solver.timetabling.interleaving import interleavings
 from turnback_solver.timetabling.model import TimetableModel, row_count
 from turnback_solver.timetabling.passengers import Passengers
 from turnback_solver.timetabling.polish import polished
@@ -34,6 +35,8 @@ class Best:
             return
         # Polishing cannot be interrupted, so time is kept back for it.
         clock = clock.part(clock.seconds_left - 2 * self._polishing_seconds)
+        for times in interleavings(self._track, seed + 1, clock.part(_ATTEMPT_SECONDS)):
+            self._offer(times)
         with suppress(OutOfTimeError):
             for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
                 if row_count(self._track, uniform=uniform) <= most_rows:

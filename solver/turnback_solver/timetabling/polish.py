@@ -7,8 +7,9 @@ import numpy as np
 
 from turnback_solver.compiled.arrays import Ints
 from turnback_solver.timetabling.passengers import Passengers, Queue
+from turnback_solver.timetabling.running import running_limits
 from turnback_solver.timetabling.tension import Tensions
-from turnback_solver.timetabling.track import HOUR, Course, Times, Track
+from turnback_solver.timetabling.track import HOUR, Times, Track
 
 # Where the square of a gap's unevenness is cut into straight pieces, as shares of the even gap.
 _BENDS = np.array([0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2])
@@ -16,44 +17,22 @@ _BENDS = np.array([0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2])
 
 def polished(track: Track, times: Times, passengers: Passengers) -> Times:
     """`track` must be the whole line, with every course."""
-    ends = np.cumsum([own.size for own in times])
-    numbers = [
-        np.arange(end - own.size, end).reshape(own.shape)
-        for own, end in zip(times, ends, strict=True)
-    ]
-    flat, tensions = np.concatenate([own.ravel() for own in times]), Tensions()
-    for course in track.courses:
-        _limit_steps(tensions, track, course, numbers[course.route], passengers)
-        _limit_intervals(tensions, track, course, numbers[course.route])
+    tensions, numbers = running_limits(track)
+    flat = np.concatenate([own.ravel() for own in times])
+    for course, own in numbers.items():
+        steps = np.array(track.events(course)[:-1])
+        on_board = passengers.riding[course.route, steps] / course.frequency
+        tensions.limit(own[:, steps], own[:, steps + 1], course.least[steps], on_board)
     for leader, follower in product(track.courses, repeat=2):
-        shared = range(max(leader.first, follower.first), min(leader.last, follower.last) + 1)
-        for station in shared:
+        for station in track.shared_stations(leader, follower):
             for early, late, seconds in track.separations(leader, follower, station):
-                pair = numbers[leader.route][:, early], numbers[follower.route][:, late]
+                pair = numbers[leader][:, early], numbers[follower][:, late]
                 _keep_order(tensions, flat, *pair, seconds)
+    by_route = list(numbers.values())
     for queue in passengers.queues:
-        _price_gaps(tensions, flat, numbers, queue)
-    best = tensions.best_times(len(flat))
-    return [best[own] for own in numbers]
-
-
-def _limit_steps(
-    tensions: Tensions, track: Track, course: Course, numbers: Ints, passengers: Passengers
-) -> None:
-    steps = np.array(track.events(course)[:-1])
-    before, after = numbers[:, steps], numbers[:, steps + 1]
-    tensions.limit(before, after, course.most[steps])
-    tensions.limit(after, before, -course.least[steps])
-    on_board = passengers.riding[course.route, steps] / course.frequency
-    tensions.limit(before, after, course.least[steps], on_board)
-
-
-def _limit_intervals(tensions: Tensions, track: Track, course: Course, numbers: Ints) -> None:
-    trips = numbers[:, track.events(course)]
-    following, next_hour = np.roll(trips, -1, axis=0), np.zeros((len(trips), 1), np.int64)
-    next_hour[-1] = HOUR
-    tensions.limit(trips, following, course.longest_interval - next_hour)
-    tensions.limit(following, trips, next_hour - course.shortest_interval)
+        _price_gaps(tensions, flat, by_route, queue)
+    best = tensions.best_times()
+    return [best[own] for own in by_route]
 
 
 def _keep_order(

@@ -16,6 +16,12 @@ _ALL_PRICES = 2**40
 class Tensions:
     def __init__(self) -> None:
         self._arcs: list[list[np.ndarray]] = []
+        self._count = 0
+
+    def new_times(self, rows: int, columns: int) -> Ints:
+        """Their numbers."""
+        self._count += rows * columns
+        return np.arange(self._count - rows * columns, self._count).reshape(rows, columns)
 
     def limit(
         self, early: ArrayLike, late: ArrayLike, most: ArrayLike, price: ArrayLike = np.inf
@@ -23,7 +29,7 @@ class Tensions:
         """Time `late` is at most so long after time `early`, or each second more has a price."""
         self._arcs.append([part.ravel() for part in np.broadcast_arrays(early, late, most, price)])
 
-    def best_times(self, count: int) -> Ints:
+    def best_times(self) -> Ints:
         """The hard limits must allow some times."""
         early, late, most, price = (np.concatenate(part) for part in zip(*self._arcs, strict=True))
         share = price / price[price < np.inf].sum()
@@ -35,7 +41,7 @@ class Tensions:
         flow = circulation.flows(arcs)
         forward, backward = flow < capacity, flow > 0
         return _distances(
-            count,
+            self._count,
             np.concatenate([early[forward], late[backward]]),
             np.concatenate([late[forward], early[backward]]),
             np.concatenate([most[forward], -most[backward]]),

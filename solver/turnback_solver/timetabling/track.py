@@ -70,6 +70,10 @@ class Track:
         first, last = max(course.first, self.stations[0]), min(course.last, self.stations[-1])
         return range(2 * first, 2 * last + 2)
 
+    def shared_stations(self, one: Course, other: Course) -> range:
+        first = max(one.first, other.first, self.stations[0])
+        return range(first, min(one.last, other.last, self.stations[-1]) + 1)
+
     def separations(self, one: Course, other: Course, station: int) -> Iterator[Separation]:
         """At a station that both reach, whichever of them leads."""
         arrival, departure = 2 * station, 2 * station + 1
@@ -83,9 +87,7 @@ class Track:
         """Empty if the two never meet. The platform at a loop is left to the caller."""
         stretches: list[Stretch] = []
         separations: list[Separation] = []
-        for station in self.stations:
-            if not max(one.first, other.first) <= station <= min(one.last, other.last):
-                continue
+        for station in self.shared_stations(one, other):
             here = list(self.separations(one, other, station))
             if self.can_overtake(one, other, station) or self.can_overtake(other, one, station):
                 stretches.append(Stretch([*separations, here[0]], station))
