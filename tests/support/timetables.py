@@ -91,7 +91,8 @@ def check_platforms(problem, timetable):
     visits, overtakes = defaultdict(list), set()
     for index, trip, delay in over_many_hours(timetable):
         for event in trip.events:
-            visit = event.arrival_seconds + delay, event.departure_seconds + delay, index
+            through = event not in (trip.events[0], trip.events[-1])
+            visit = event.arrival_seconds + delay, event.departure_seconds + delay, index, through
             visits[event.station, trip.direction].append(visit)
     loops = {station.id for station in problem.line.stations if station.allows_overtaking}
     for (station, _), own in visits.items():
@@ -99,7 +100,8 @@ def check_platforms(problem, timetable):
         for first, second in combinations(sorted(own), 2):
             if second[0] < first[1] - NOISE:
                 assert station in loops, f"two trains at {station}"
-                assert second[1] < first[1], f"two trains at {station}, and neither overtakes"
+                overtaking = second[1] < first[1] and first[3] and second[3]
+                assert overtaking, f"two trains at {station}, and neither overtakes"
                 overtakes.add((station, second[2], first[2]))
                 waiting.add(first)
                 passing.add(second)

@@ -10,6 +10,7 @@ from turnback_service.cli import (
     planning_commands,
     service_commands,
     study_commands,
+    timetable_commands,
 )
 from turnback_service.cli.option_groups import with_option_groups
 
@@ -47,6 +48,8 @@ for command in (
     planning_commands.evaluate,
     study_commands.compare,
     study_commands.sweep,
+    timetable_commands.timetable,
+    timetable_commands.export_gtfs,
     planning_commands.export_mps,
     job_commands.submit,
     job_commands.watch,

@@ -10,7 +10,7 @@ from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.exits import CommandError, ExitCode
 from turnback_service.cli.fault_places import located
 from turnback_service.cli.output import unwritable
-from turnback_service.cli.study_inputs import ComparisonInput, SweepInput
+from turnback_service.cli.study_inputs import StudyInput
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
 from turnback_service.files.read import read_problem, read_scheme
@@ -52,11 +52,11 @@ def solve_input(
     names: Mapping[str, str],
     numbers: Mapping[str, float | None],
     output: Path | None,
-    study: ComparisonInput | SweepInput | None = None,
+    study: StudyInput | None = None,
 ) -> SolveInput:
     """`names` and `numbers` hold the options, by their fields in the contract."""
     files = {"problem": problem_file, _START: start_file, **(study.files if study else {})}
-    with _faults_by_source(files) as findings:
+    with faults_by_source(files) as findings:
         request = SolveRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = {field: _chosen(field, name, findings) for field, name in names.items()}
         fill(request.options, {**numbers, **chosen}, "options", findings)
@@ -70,7 +70,7 @@ def solve_input(
 
 
 def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:
-    with _faults_by_source({"problem": problem_file, "scheme": scheme_file}) as findings:
+    with faults_by_source({"problem": problem_file, "scheme": scheme_file}) as findings:
         request = EvaluateSchemeRequest(
             problem=read_problem(problem_file, "problem", findings),
             scheme=read_scheme(scheme_file, "scheme", findings),
@@ -79,7 +79,7 @@ def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:
 
 
 def export_input(problem_file: str) -> Problem:
-    with _faults_by_source({"problem": problem_file}) as findings:
+    with faults_by_source({"problem": problem_file}) as findings:
         request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
         problem = read_validate_request(request, findings)
         raise_if_any(under("problem", model_faults(problem)))
@@ -98,7 +98,7 @@ def _chosen(field: str, name: str, findings: Findings) -> int | None:
 
 
 @contextmanager
-def _faults_by_source(files: Mapping[str, str | None]) -> Iterator[Findings]:
+def faults_by_source(files: Mapping[str, str | None]) -> Iterator[Findings]:
     """`files` names the file behind each part of the request."""
     if list(files.values()).count(STDIN) > 1:
         raise CommandError(ExitCode.BAD_INPUT, "only one file can come from standard input")

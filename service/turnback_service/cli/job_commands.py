@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 from turnback_service.address import DEFAULT_ADDRESS
 from turnback_service.cli.connection_options import Access, Server
 from turnback_service.cli.exits import plain_failures
-from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags
+from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, Runnable, SolveFlags
 
 
 class State(StrEnum):
@@ -46,6 +46,7 @@ def submit(
     *,
     problem: ProblemFile,
     flags: SolveFlags,
+    runnable: Runnable = False,
     request_id: Annotated[
         str | None, Option(metavar="ID", parser=_text, help="The same id gives the same job.")
     ] = None,
@@ -65,7 +66,8 @@ def submit(
         from turnback_service.cli.output import print_text
         from turnback_service.cli.remote import connected
 
-        given = solve_input(problem, flags.start, flags.names, flags.numbers, None).request
+        values = {**flags.numbers, "runnable": runnable}
+        given = solve_input(problem, flags.start, flags.names, values, None).request
         with connected(server, access) as client:
             job = client.submit(
                 given.problem,

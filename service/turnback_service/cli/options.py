@@ -9,6 +9,14 @@ from typer import Argument, Option
 ProblemFile = Annotated[
     str, Argument(metavar="PROBLEM", help="A problem file, or - for standard input.")
 ]
+SchemeFile = Annotated[
+    str, Argument(metavar="SCHEME", help="A scheme or result file, or - for standard input.")
+]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop after this long. [default: 60]")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="Seed the search. [default: 0]")]
+Runnable = Annotated[bool, Option("--runnable", help="Accept only schemes that have a timetable.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the report.")]
 OutputFile = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Also save the result as JSON.")
@@ -17,9 +25,7 @@ OutputFile = Annotated[
 
 @dataclass(frozen=True)
 class SolveFlags:
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Stop after this long. [default: 60]")
-    ] = None
+    time_limit: TimeLimit = None
     gap: Annotated[
         float | None,
         Option(metavar="G", help="Stop at this proven gap; 0.01 is 1%. [default: 0.0001]"),
@@ -27,7 +33,7 @@ class SolveFlags:
     work_limit: Annotated[
         int | None, Option(metavar="N", help="Stop after about N schemes. Repeatable by seed.")
     ] = None
-    seed: Annotated[int | None, Option(metavar="N", help="Seed the search. [default: 0]")] = None
+    seed: Seed = None
     threads: Annotated[
         int | None, Option(metavar="N", help="Threads to use. [default: one a core]")
     ] = None

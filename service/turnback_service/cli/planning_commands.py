@@ -1,22 +1,22 @@
 """The commands that need no service. Each imports its work when run."""
 
-from typing import Annotated
-
-from typer import Argument
-
 from turnback_service.cli.connection_options import Access, OptionalServer
 from turnback_service.cli.exits import plain_failures
-from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags
-
-SchemeFile = Annotated[
-    str, Argument(metavar="SCHEME", help="A scheme or result file, or - for standard input.")
-]
+from turnback_service.cli.options import (
+    AsJson,
+    OutputFile,
+    ProblemFile,
+    Runnable,
+    SchemeFile,
+    SolveFlags,
+)
 
 
 def solve(
     *,
     problem: ProblemFile,
     flags: SolveFlags,
+    runnable: Runnable = False,
     as_json: AsJson = False,
     output: OutputFile = None,
     server: OptionalServer = None,
@@ -27,7 +27,8 @@ def solve(
         from turnback_service.cli.inputs import solve_input
         from turnback_service.cli.solve import run_solve
 
-        given = solve_input(problem, flags.start, flags.names, flags.numbers, output)
+        values = {**flags.numbers, "runnable": runnable}
+        given = solve_input(problem, flags.start, flags.names, values, output)
         run_solve(given, server, access, as_json=as_json, output=output)
 
 

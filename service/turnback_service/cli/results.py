@@ -10,6 +10,7 @@ from turnback.v1.solve_pb2 import Result
 from turnback_service.cli.exits import ExitCode
 from turnback_service.cli.output import print_json, print_text, save_json
 from turnback_service.report.terminal import result_report
+from turnback_service.report.verdicts import is_timetable_study
 
 
 def deliver(problem: Problem, result: Result, *, as_json: bool, output: Path | None) -> None:
@@ -19,8 +20,14 @@ def deliver(problem: Problem, result: Result, *, as_json: bool, output: Path | N
             save_json(result, output)
     finally:
         if as_json:
-            print_json(result)
+            print_json(result.timetable if is_timetable_study(result) else result)
         else:
             print_text(result_report(problem, result, Console()))
-    if not (result.HasField("scheme") or result.comparison.schemes or result.sweep.candidates):
+    if not _found_something(result):
         sys.exit(ExitCode.NO_SCHEME)
+
+
+def _found_something(result: Result) -> bool:
+    if is_timetable_study(result):
+        return bool(result.timetable.trips)
+    return bool(result.HasField("scheme") or result.comparison.schemes or result.sweep.candidates)

@@ -10,6 +10,7 @@ from turnback_service.messages.findings import Findings
 from turnback_solver.faults import number_faults
 
 _SCHEME = "options.study.comparison.schemes[{}].scheme"
+_TIMETABLED = "options.study.timetable.scheme"
 _SWEEP = "options.study.sweep"
 _DEMAND = _SWEEP + ".demands[{}].demand"
 
@@ -52,6 +53,22 @@ class SweepInput:
                 study.sweep.demand_levels.append(percentage / 100)
         for (path, file), name in zip(self.files.items(), _names(self.demand_files), strict=True):
             study.sweep.demands.add(name=name, demand=read_demand(file, path, findings))
+
+
+@dataclass(frozen=True)
+class TimetableInput:
+    scheme_file: str
+
+    @property
+    def files(self) -> dict[str, str]:
+        """By where each one's content goes in the request."""
+        return {_TIMETABLED: self.scheme_file}
+
+    def read_into(self, study: Study, findings: Findings) -> None:
+        study.timetable.scheme.CopyFrom(read_scheme(self.scheme_file, _TIMETABLED, findings))
+
+
+StudyInput = ComparisonInput | SweepInput | TimetableInput
 
 
 def _names(files: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from turnback.v1.problem_pb2 import Demand, Problem
 from turnback.v1.scheme_pb2 import Scheme
+from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import UnreadableFileError, load_json
 from turnback_service.messages.findings import Findings
@@ -29,6 +30,21 @@ def read_scheme(source: str, path: str, findings: Findings) -> Scheme:
     except UnreadableFileError as error:
         findings.reject(path, str(error))
     return scheme
+
+
+def read_timetable(source: str, path: str, findings: Findings) -> Timetable:
+    """The file holds a timetable, or a result with one in it."""
+    timetable = Timetable()
+    try:
+        document = load_json(source)
+        if _has_any(document, "timetable"):
+            document = document["timetable"]
+        elif not _has_any(document, "trips"):
+            raise UnreadableFileError("holds no timetable; make one with `turnback timetable`")
+        fill(timetable, document, path, findings)
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return timetable
 
 
 def read_demand(source: str, path: str, findings: Findings) -> Demand:

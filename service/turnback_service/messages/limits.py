@@ -10,6 +10,8 @@ MAX_MESSAGE_BYTES = 16 * 2**20
 # GetJob can send the largest request back, with its result.
 MAX_RESPONSE_BYTES = 2 * MAX_MESSAGE_BYTES
 
+# For the lists of a result that is read back from a file.
+_MOST_RESULT_ENTRIES = 100_000
 _MOST_ENTRIES = {
     "turnback.v1.ComparisonStudy.schemes": MAX_STUDY_ENTRIES,
     "turnback.v1.SweepStudy.demand_levels": MAX_STUDY_ENTRIES,
@@ -30,5 +32,5 @@ _MOST_ENTRIES = {
 
 def excess(field: FieldDescriptor, entries: int) -> str | None:
     """What is wrong with a repeated field of this length, if anything."""
-    most = _MOST_ENTRIES[field.full_name]
+    most = _MOST_ENTRIES.get(field.full_name, _MOST_RESULT_ENTRIES)
     return f"has {entries:,} entries; the limit is {most:,}" if entries > most else None

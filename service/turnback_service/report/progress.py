@@ -50,6 +50,8 @@ def _described(progress: solve_pb2.Progress) -> str:
         return COMPILING
     if progress.phase == solve_pb2.PHASE_EXPLAINING:
         return f"{progress.elapsed_seconds:.1f} s: no scheme exists; finding out why"
+    if progress.phase == solve_pb2.PHASE_TIMETABLING and progress.step:
+        return f"{progress.elapsed_seconds:.1f} s: {printable(progress.step, 'ascii').lower()}"
     if progress.step:
         return f"{progress.elapsed_seconds:.1f} s: solving for {printable(progress.step, 'ascii')}"
     found = progress.HasField("best_cost")

@@ -12,6 +12,7 @@ from turnback.v1.scheme_pb2 import Scheme
 from turnback.v1.service_pb2 import EvaluateSchemeResponse
 from turnback.v1.solve_pb2 import Result
 from turnback_service.report import verdicts
+from turnback_service.report.departures import departure_table
 from turnback_service.report.strip import strip_diagram
 from turnback_service.report.studies import comparison_parts, sweep_parts
 from turnback_service.report.tables import cost_table, route_table
@@ -31,14 +32,26 @@ def result_report(problem: Problem, result: Result, console: Console) -> str:
     if result.HasField("sweep"):
         parts += sweep_parts(result.sweep, console.encoding)
         parts += ["Under the problem as given, it runs like this:"] * result.HasField("scheme")
-    if result.HasField("scheme"):
+    if verdicts.is_timetable_study(result):
+        scheme = result.timetable.scheme
+        parts += [
+            "",
+            *strip_diagram(problem.line, scheme, width=console.width, encoding=console.encoding),
+        ]
+    elif result.HasField("scheme"):
         baseline = result.baseline if result.HasField("baseline") else None
         parts += _priced_scheme(problem, result.scheme, result.evaluation, baseline, console)
-    parts += map(Text, verdicts.proof(result))
+    parts += map(Text, [*verdicts.price_of_running(result), *verdicts.proof(result)])
+    if result.timetable.trips:
+        parts += ["", departure_table(problem.line, result.timetable, console.encoding)]
+    if sentences := verdicts.timetable_verdict(result.timetable):
+        parts += ["", *(Text(printable(each, console.encoding)) for each in sentences)]
     if result.HasField("explanation"):
         for sentence in verdicts.explanation(result.explanation):
             parts += ["", Text(printable(sentence, console.encoding))]
-    parts += _notices([*result.notices, *result.evaluation.notices], console)
+    parts += _notices(
+        [*result.notices, *result.evaluation.notices, *result.timetable.notices], console
+    )
     return _rendered(parts, console)
 
 

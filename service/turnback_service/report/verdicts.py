@@ -1,15 +1,22 @@
 """The sentences of a report."""
 
-from turnback.v1 import solve_pb2
+from collections.abc import Iterable
+
+from turnback.v1 import solve_pb2, timetable_pb2
 from turnback.v1.evaluation_pb2 import Baseline, Cost, Rule
 from turnback.v1.explanation_pb2 import Explanation
-from turnback_service.report.text import money
+from turnback_service.report.text import counted, money
 
 _FOUND = {
     solve_pb2.SOLVE_STATUS_OPTIMAL: "optimal scheme",
     solve_pb2.SOLVE_STATUS_FEASIBLE: "feasible scheme",
     solve_pb2.SOLVE_STATUS_INFEASIBLE: "no scheme can keep every rule",
     solve_pb2.SOLVE_STATUS_NO_SOLUTION_FOUND: "no scheme found",
+}
+_TIMETABLED = {
+    timetable_pb2.TIMETABLE_STATUS_FOUND: "timetable found",
+    timetable_pb2.TIMETABLE_STATUS_IMPOSSIBLE: "proven to have no timetable",
+    timetable_pb2.TIMETABLE_STATUS_NOT_FOUND: "no timetable found, though one may exist",
 }
 _STOPPED = {
     solve_pb2.STOP_REASON_CONVERGED: "finished",
@@ -21,6 +28,11 @@ _STOPPED = {
 }
 _WITHIN_GAP = (solve_pb2.SOLVE_STATUS_FEASIBLE, solve_pb2.STOP_REASON_GAP_LIMIT)
 _OVERTAKING = "The model lets an express overtake anywhere."
+_ANY_SCHEME = "That bound holds for every scheme, with a timetable or without."
+
+
+def is_timetable_study(result: solve_pb2.Result) -> bool:
+    return result.HasField("timetable") and not result.HasField("unrestricted_best")
 
 
 def outcome(result: solve_pb2.Result) -> str:
@@ -28,6 +40,10 @@ def outcome(result: solve_pb2.Result) -> str:
     found, stopped = _FOUND.get(result.status, "solved"), _STOPPED.get(result.stop_reason, "ended")
     if result.HasField("sweep") or result.HasField("comparison"):
         found = "sweep" if result.HasField("sweep") else "comparison"
+    elif is_timetable_study(result):
+        found = _TIMETABLED.get(result.timetable.status, "timetabled")
+    elif result.HasField("unrestricted_best"):
+        found += " with a timetable" * result.HasField("scheme") or " that has a timetable"
     if (result.status, result.stop_reason) == _WITHIN_GAP:
         stopped = "reached the gap limit"
     return f"{found}; {stopped} after {result.elapsed_seconds:.1f} s"
@@ -43,15 +59,54 @@ def bound(report: solve_pb2.Result | solve_pb2.Progress) -> str:
 
 def proof(result: solve_pb2.Result) -> list[str]:
     """What the bound means, with the assumption that it rests on."""
-    return [f"{said.capitalize()}. {_OVERTAKING}"] if (said := bound(result)) else []
+    scope = _ANY_SCHEME if result.HasField("unrestricted_best") else _OVERTAKING
+    return [f"{said.capitalize()}. {scope}"] if (said := bound(result)) else []
+
+
+def price_of_running(result: solve_pb2.Result) -> list[str]:
+    """What a runnable solve gave up."""
+    if not result.HasField("unrestricted_best"):
+        return []
+    best = result.unrestricted_best
+    if not best.HasField("extra_cost"):
+        return [
+            f"The best scheme found without a timetable costs {money(best.cost.total)} an hour."
+        ]
+    if best.extra_cost < 0.005:
+        return ["Having a timetable costs nothing: no cheaper scheme was found without one."]
+    share = f" ({best.extra_cost / best.cost.total:.1%})" if best.cost.total else ""
+    return [f"Costs {money(best.extra_cost)} an hour{share} more than the unrestricted best."]
+
+
+def timetable_verdict(timetable: timetable_pb2.Timetable) -> list[str]:
+    if timetable.HasField("conflict"):
+        return [timetable.conflict.summary, *_cures(cure.message for cure in timetable.cures)]
+    if not timetable.HasField("figures"):
+        return []
+    figures, overtakes = timetable.figures, len(timetable.overtakes)
+    sentences = [
+        f"The timetable takes {counted(figures.trains_needed, 'train')}; "
+        f"the scheme's estimate is {figures.estimated_trains:,}.",
+        f"It has {counted(overtakes, 'overtake')} an hour." if overtakes else "No train overtakes.",
+    ]
+    if figures.HasField("added_cost"):
+        sentences.append(
+            f"Each hour, holds and slower running add {figures.added_riding_hours:,.1f} "
+            f"passenger-hours to {figures.estimated_riding_hours:,.1f} on board, and uneven "
+            f"intervals add {figures.added_waiting_hours:,.1f} to "
+            f"{figures.estimated_waiting_hours:,.1f} of waiting. "
+            f"That is worth {money(figures.added_cost)}."
+        )
+    return sentences
 
 
 def explanation(explained: Explanation) -> list[str]:
-    sentences = [explained.summary]
-    for index, cure in enumerate(explained.cures):
-        changes = ", and ".join(change.message for change in cure.changes)
-        sentences.append(f"{'Or' if index else 'To cure it,'} {changes}.")
-    return sentences
+    cures = (", and ".join(change.message for change in cure.changes) for cure in explained.cures)
+    return [explained.summary, *_cures(cures)]
+
+
+def _cures(clauses: Iterable[str]) -> list[str]:
+    return [f"{'Or' if index else 'To cure it,'} {each}." for index, each in enumerate(clauses)]
 
 
 def saving(cost: Cost, baseline: Baseline | None) -> list[str]:

@@ -69,14 +69,14 @@ class SkeletonSpace:
 
     def _routes_for(self, pin: PlannedRoute) -> Skeletons:
         """[choice, field]"""
-        routes: Skeletons = self._routes
+        routes = self._routes
         routes = routes[(routes[:, FIRST] == pin["first"]) & (routes[:, LAST] == pin["last"])]
         if pin["train"] != ANY_TRAIN:
             routes = routes[routes[:, TRAIN] == pin["train"]]
         if (frequency := pin["frequency"]) != ANY_FREQUENCY:
             routes = routes[(routes[:, LOW] <= frequency) & (frequency <= routes[:, HIGH])]
             routes[:, LOW] = routes[:, HIGH] = frequency
-        return routes
+        return np.asarray(routes)
 
     def _grown(self, stems: Skeletons, latest: Ints, slot: int) -> Iterator[Skeletons]:
         """These layouts, and those that go on from `slot` with `self._routes[latest:]`."""

@@ -13,7 +13,7 @@ from turnback_solver.timetabling.polish import polished
 from turnback_solver.timetabling.preferences import prefer_passengers
 from turnback_solver.timetabling.track import Times, Track
 
-_ATTEMPT_SECONDS = 1
+_ATTEMPT_SECONDS = 0.6
 # In a larger model that lets each trip differ, CP-SAT improves on nothing in that time.
 _MOST_FULL_ROWS = 10_000
 

@@ -14,7 +14,7 @@ from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
 from turnback_service.files.importing.stations.columns import station_role
 from turnback_service.files.importing.stations.read import StationSource, read_stations
-from turnback_solver import Demand, InvalidInputError, Problem, Scheme
+from turnback_solver import Demand, InvalidInputError, Problem, Scheme, TimetableRules
 from turnback_solver.faults import quoted, raise_if_any, under
 from turnback_solver.scheme import scheme_faults
 
@@ -52,6 +52,7 @@ def import_problem(
             train_types=(defaults.train_type(settings, reading),),
             passenger_costs=defaults.passenger_costs(settings, reading),
             rules=rules,
+            timetable_rules=TimetableRules(**settings.group("timetable_rules")),
             assumptions=tuple(reading.assumptions),
         )
         if scheme:

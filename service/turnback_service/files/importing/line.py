@@ -26,6 +26,7 @@ def completed_line(
     surveyed = _with_listed_roles(survey.stations, settings)
     stop_seconds = _stop_seconds(surveyed, settings, reading)
     turnbacks = _turnbacks(surveyed, settings, top_frequency, reading)
+    overtaking = _listed("overtaking", surveyed, settings)
     stations = tuple(
         Station(
             id=station.id,
@@ -35,6 +36,7 @@ def completed_line(
             turnback=turnback,
             latitude=station.latitude,
             longitude=station.longitude,
+            allows_overtaking=station.id in overtaking,
         )
         for station, seconds, turnback in zip(surveyed, stop_seconds, turnbacks, strict=True)
     )
@@ -45,14 +47,15 @@ def completed_line(
     return Line(stations=stations, sections=sections)
 
 
+def _listed(key: str, stations: Sequence[SurveyedStation], settings: Settings) -> set[str]:
+    finder = StationFinder(stations)
+    return {finder.require(str(label), settings.places[key]) for label in settings.get(key, ())}
+
+
 def _with_listed_roles(
     stations: Sequence[SurveyedStation], settings: Settings
 ) -> list[SurveyedStation]:
-    finder = StationFinder(stations)
-    turning, priority = (
-        {finder.require(str(label), settings.places[key]) for label in settings.get(key, ())}
-        for key in ("turnbacks", "priority")
-    )
+    turning, priority = (_listed(key, stations, settings) for key in ("turnbacks", "priority"))
     return [
         replace(
             station,

@@ -10,12 +10,17 @@ from turnback_service.files.importing.encodings import decoded
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.sizes import whole_file
-from turnback_solver import PassengerCosts, Rules, TrainType
+from turnback_solver import PassengerCosts, Rules, TimetableRules, TrainType
 from turnback_solver.faults import Speller, number_faults, quoted
 
-_GROUPS = {"train": TrainType, "passenger_costs": PassengerCosts, "rules": Rules}
+_GROUPS = {
+    "train": TrainType,
+    "passenger_costs": PassengerCosts,
+    "rules": Rules,
+    "timetable_rules": TimetableRules,
+}
 _TEXTS = ("name", "train.id")
-_LISTS = ("turnbacks", "priority")
+_LISTS = ("turnbacks", "priority", "overtaking")
 _WHOLE = (
     "train.fleet_size",
     "rules.max_routes",

@@ -1,0 +1,1 @@
+"""Writes a timetable as a GTFS feed."""

@@ -1,0 +1,158 @@
+"""The files of a feed, in a zip archive."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import accumulate
+
+from turnback_service.files.gtfs_export.runs import Run, runs_between
+from turnback_solver import Direction, Problem, Timetable
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_METRO = 1
+_AGENCY_ID = _SERVICE_ID = "1"
+# GTFS allows no tab or line break in a field.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f]")
+
+Row = dict[str, object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeedTerms:
+    """Who runs the timetable, and when."""
+
+    hours: range
+    first_date: date
+    last_date: date
+    weekdays: frozenset[str]
+    agency: str
+    agency_url: str
+    timezone: str
+
+
+def gtfs_feed(problem: Problem, timetable: Timetable, terms: FeedTerms) -> bytes:
+    """Every station needs coordinates."""
+    runs, line = list(runs_between(timetable, terms.hours)), problem.line
+    posts = accumulate((section.length_km for section in line.sections), initial=0.0)
+    km = {station.id: post for station, post in zip(line.stations, posts, strict=True)}
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as files:
+        for name, rows in (
+            ("agency", [_agency(terms)]),
+            ("calendar", [_calendar(terms)]),
+            ("stops", _stops(problem)),
+            ("routes", _routes(problem, timetable)),
+            ("trips", _trips(problem, runs)),
+            ("stop_times", (row for run in runs for row in _stop_times(run, km))),
+            ("shapes", _shapes(problem, runs, km)),
+        ):
+            # With no date, so that the same timetable gives the same bytes.
+            entry = zipfile.ZipInfo(f"{name}.txt")
+            entry.external_attr = 0o644 << 16
+            files.writestr(entry, _table(rows), zipfile.ZIP_DEFLATED)
+    return archive.getvalue()
+
+
+def _agency(terms: FeedTerms) -> Row:
+    return {
+        "agency_id": _AGENCY_ID,
+        "agency_name": terms.agency,
+        "agency_url": terms.agency_url,
+        "agency_timezone": terms.timezone,
+    }
+
+
+def _calendar(terms: FeedTerms) -> Row:
+    return {
+        "service_id": _SERVICE_ID,
+        **{day: int(day in terms.weekdays) for day in WEEKDAYS},
+        "start_date": f"{terms.first_date:%Y%m%d}",
+        "end_date": f"{terms.last_date:%Y%m%d}",
+    }
+
+
+def _stops(problem: Problem) -> Iterator[Row]:
+    for station in problem.line.stations:
+        yield {
+            "stop_id": station.id,
+            "stop_name": station.label,
+            "stop_lat": f"{station.latitude:.6f}",
+            "stop_lon": f"{station.longitude:.6f}",
+        }
+
+
+def _routes(problem: Problem, timetable: Timetable) -> Iterator[Row]:
+    labels = {station.id: station.label for station in problem.line.stations}
+    ids = list(labels)
+    for number, route in enumerate(timetable.scheme.routes, 1):
+        first, last = route.stops[0], route.stops[-1]
+        express = len(route.stops) <= ids.index(last) - ids.index(first)
+        yield {
+            "route_id": number,
+            "agency_id": _AGENCY_ID,
+            "route_short_name": number,
+            "route_long_name": f"{labels[first]} - {labels[last]}{' express' * express}",
+            "route_type": _METRO,
+        }
+
+
+def _trips(problem: Problem, runs: Sequence[Run]) -> Iterator[Row]:
+    labels = {station.id: station.label for station in problem.line.stations}
+    for run in runs:
+        yield {
+            "route_id": run.trip.route_index + 1,
+            "service_id": _SERVICE_ID,
+            "trip_id": run.id,
+            "trip_headsign": labels[run.trip.events[-1].station],
+            "direction_id": int(run.trip.direction is Direction.INBOUND),
+            "block_id": run.block_id,
+            "shape_id": run.path_id,
+        }
+
+
+def _stop_times(run: Run, km: dict[str, float]) -> Iterator[Row]:
+    """At a trip's ends, passengers see only the departure or the arrival."""
+    first, *_, last = stops = [event for event in run.trip.events if event.stops]
+    for sequence, event in enumerate(stops, 1):
+        arrival = event.departure_seconds if event is first else event.arrival_seconds
+        departure = event.arrival_seconds if event is last else event.departure_seconds
+        yield {
+            "trip_id": run.id,
+            "arrival_time": run.clock_time(arrival),
+            "departure_time": run.clock_time(departure),
+            "stop_id": event.station,
+            "stop_sequence": sequence,
+            "shape_dist_traveled": _between(km, first.station, event.station),
+        }
+
+
+def _shapes(problem: Problem, runs: Sequence[Run], km: dict[str, float]) -> Iterator[Row]:
+    """Straight from station to station, but with the track's true kilometres."""
+    stations = {station.id: station for station in problem.line.stations}
+    for path_id, events in {run.path_id: run.trip.events for run in runs}.items():
+        for sequence, event in enumerate(events, 1):
+            yield {
+                "shape_id": path_id,
+                "shape_pt_lat": f"{stations[event.station].latitude:.6f}",
+                "shape_pt_lon": f"{stations[event.station].longitude:.6f}",
+                "shape_pt_sequence": sequence,
+                "shape_dist_traveled": _between(km, events[0].station, event.station),
+            }
+
+
+def _between(km: dict[str, float], one: str, other: str) -> str:
+    return f"{abs(km[other] - km[one]):.3f}"
+
+
+def _table(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for index, row in enumerate(rows):
+        if not index:
+            writer.writerow(row)
+        writer.writerow(_CONTROLS.sub(" ", str(value)) for value in row.values())
+    return text.getvalue()

@@ -1,0 +1,37 @@
+"""A timetable in a terminal: when each route's trains leave, in every hour."""
+
+from rich.table import Table
+from rich.text import Text
+
+from turnback.v1.problem_pb2 import Line
+from turnback.v1.timetable_pb2 import Timetable, Trip
+from turnback_service.report.strip import route_colour
+from turnback_service.report.tables import plain_table
+from turnback_service.report.text import printable, shortened
+
+
+def departure_table(line: Line, timetable: Timetable, encoding: str) -> Table:
+    labels = {station.id: station.name or station.id for station in line.stations}
+    groups: dict[tuple[int, int], list[Trip]] = {}
+    for trip in timetable.trips:
+        groups.setdefault((trip.route_index, trip.direction), []).append(trip)
+    table = plain_table(
+        left=["Route", "From", "Takes", "Leaves, in min:s past the hour"], right=[], gap=2
+    )
+    for (route, _), trips in sorted(groups.items()):
+        origin = trips[0].events[0].station
+        minutes = [
+            round((trip.events[-1].arrival_seconds - trip.events[0].departure_seconds) / 60)
+            for trip in trips
+        ]
+        takes = "-".join(map(str, sorted({min(minutes), max(minutes)})))
+        leaving = sorted(round(trip.events[0].departure_seconds) % 3600 for trip in trips)
+        table.add_row(
+            Text(str(route + 1), route_colour(route)),
+            Text(shortened(printable(labels.get(origin, origin), encoding), 20)),
+            f"{takes} min",
+            " ".join(f"{seconds // 60:02}:{seconds % 60:02}" for seconds in leaving),
+        )
+    for column in table.columns[:-1]:
+        column.no_wrap = True
+    return table
