@@ -37,6 +37,7 @@ class SolveInput:
     request: SolveRequest
     problem: Problem
     options: SolveOptions
+    files: list[str]
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def solve_input(
             study.read_into(request.options.study, findings)
         if output and (complaint := unwritable(output, problem_file)):
             findings.reject("--output", complaint)
-        return SolveInput(request, *read_solve_request(request, findings))
+        problem, options = read_solve_request(request, findings)
+        return SolveInput(request, problem, options, [file for file in files.values() if file])
 
 
 def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:

@@ -8,7 +8,14 @@ from typer import Argument, BadParameter, Option
 from turnback_service.address import DEFAULT_ADDRESS
 from turnback_service.cli.connection_options import Access, Server
 from turnback_service.cli.exits import plain_failures
-from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, Runnable, SolveFlags
+from turnback_service.cli.options import (
+    AsJson,
+    OutputFile,
+    ProblemFile,
+    ReportFlags,
+    Runnable,
+    SolveFlags,
+)
 
 
 class State(StrEnum):
@@ -84,6 +91,7 @@ def watch(
     job_id: JobId,
     as_json: AsJson = False,
     output: OutputFile = None,
+    reports: ReportFlags,
     server: Server = DEFAULT_ADDRESS,
     access: Access,
 ) -> None:
@@ -93,7 +101,7 @@ def watch(
         from turnback_service.cli.remote import connected
 
         with connected(server, access) as client:
-            run_watch(client, job_id, as_json=as_json, output=output)
+            run_watch(client, job_id, as_json=as_json, output=output, reports=reports)
 
 
 def jobs(

@@ -21,6 +21,15 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the repor
 OutputFile = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Also save the result as JSON.")
 ]
+TablesPath = Annotated[
+    Path | None, Option(metavar="PATH", help="Write tables: to a .xlsx file, or a folder as CSV.")
+]
+
+
+@dataclass(frozen=True)
+class ReportFlags:
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML page.")] = None
+    tables: TablesPath = None
 
 
 @dataclass(frozen=True)

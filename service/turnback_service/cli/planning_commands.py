@@ -6,6 +6,7 @@ from turnback_service.cli.options import (
     AsJson,
     OutputFile,
     ProblemFile,
+    ReportFlags,
     Runnable,
     SchemeFile,
     SolveFlags,
@@ -19,6 +20,7 @@ def solve(
     runnable: Runnable = False,
     as_json: AsJson = False,
     output: OutputFile = None,
+    reports: ReportFlags,
     server: OptionalServer = None,
     access: Access,
 ) -> None:
@@ -29,7 +31,7 @@ def solve(
 
         values = {**flags.numbers, "runnable": runnable}
         given = solve_input(problem, flags.start, flags.names, values, output)
-        run_solve(given, server, access, as_json=as_json, output=output)
+        run_solve(given, server, access, as_json=as_json, output=output, reports=reports)
 
 
 def evaluate(

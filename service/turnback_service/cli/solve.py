@@ -9,17 +9,26 @@ from turnback_service.address import Address
 from turnback_service.cli.connection_options import Access
 from turnback_service.cli.inputs import SolveInput
 from turnback_service.cli.interrupts import Solve, solve_until_interrupted
+from turnback_service.cli.options import ReportFlags
+from turnback_service.cli.report_files import check_reports
 from turnback_service.cli.results import deliver
 from turnback_service.messages import answers
 from turnback_service.report.progress import progress_display
 
 
 def run_solve(
-    given: SolveInput, server: Address | None, access: Access, *, as_json: bool, output: Path | None
+    given: SolveInput,
+    server: Address | None,
+    access: Access,
+    *,
+    as_json: bool,
+    output: Path | None,
+    reports: ReportFlags,
 ) -> None:
+    check_reports(reports, given.files, output)
     with progress_display(Console(stderr=True)) as show:
         result = solve_until_interrupted(_solver(given, server, access), show)
-    deliver(given.request.problem, result, as_json=as_json, output=output)
+    deliver(given.request.problem, result, as_json=as_json, output=output, reports=reports)
 
 
 def _solver(given: SolveInput, server: Address | None, access: Access) -> Solve:

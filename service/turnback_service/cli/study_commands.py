@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from turnback_service.cli.connection_options import Access, OptionalServer
 from turnback_service.cli.exits import plain_failures
-from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, SolveFlags
+from turnback_service.cli.options import AsJson, OutputFile, ProblemFile, ReportFlags, SolveFlags
 
 
 def compare(
@@ -18,6 +18,7 @@ def compare(
     flags: SolveFlags,
     as_json: AsJson = False,
     output: OutputFile = None,
+    reports: ReportFlags,
     server: OptionalServer = None,
     access: Access,
 ) -> None:
@@ -29,7 +30,7 @@ def compare(
 
         study = ComparisonInput(schemes or [])
         given = solve_input(problem, flags.start, flags.names, flags.numbers, output, study)
-        run_solve(given, server, access, as_json=as_json, output=output)
+        run_solve(given, server, access, as_json=as_json, output=output, reports=reports)
 
 
 def sweep(
@@ -54,6 +55,7 @@ def sweep(
     flags: SolveFlags,
     as_json: AsJson = False,
     output: OutputFile = None,
+    reports: ReportFlags,
     server: OptionalServer = None,
     access: Access,
 ) -> None:
@@ -65,4 +67,4 @@ def sweep(
 
         study = SweepInput(level or [], demand or [], fleet or [], weight or [])
         given = solve_input(problem, flags.start, flags.names, flags.numbers, output, study)
-        run_solve(given, server, access, as_json=as_json, output=output)
+        run_solve(given, server, access, as_json=as_json, output=output, reports=reports)

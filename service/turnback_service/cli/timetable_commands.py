@@ -13,6 +13,7 @@ from turnback_service.cli.options import (
     AsJson,
     OutputFile,
     ProblemFile,
+    ReportFlags,
     SchemeFile,
     Seed,
     TimeLimit,
@@ -63,7 +64,7 @@ def timetable(
 
         numbers = {"time_limit_seconds": time_limit, "seed": seed}
         given = solve_input(problem, None, {}, numbers, output, TimetableInput(scheme))
-        run_solve(given, server, access, as_json=as_json, output=output)
+        run_solve(given, server, access, as_json=as_json, output=output, reports=ReportFlags())
 
 
 def export_gtfs(

@@ -4,6 +4,7 @@ from typing import Any
 
 from turnback.v1.problem_pb2 import Demand, Problem
 from turnback.v1.scheme_pb2 import Scheme
+from turnback.v1.solve_pb2 import Result
 from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import UnreadableFileError, load_json
@@ -45,6 +46,20 @@ def read_timetable(source: str, path: str, findings: Findings) -> Timetable:
     except UnreadableFileError as error:
         findings.reject(path, str(error))
     return timetable
+
+
+def read_result_or_scheme(source: str, path: str, findings: Findings) -> Result | Scheme:
+    message: Result | Scheme = Scheme()
+    try:
+        document = load_json(source)
+        if _has_any(document, "status") and not _has_any(document, "trips"):
+            message = Result()
+        else:
+            document = _scheme_in(document)
+        fill(message, document, path, findings)
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return message
 
 
 def read_demand(source: str, path: str, findings: Findings) -> Demand:

@@ -1,1 +1,1 @@
-"""Results and evaluations, laid out for a terminal."""
+"""Results and evaluations, laid out for a terminal, a web page or a spreadsheet."""

@@ -9,7 +9,7 @@ from rich.text import Text
 from turnback.v1.study_pb2 import ComparedScheme, Comparison, Sweep
 from turnback_service.report.tables import COST_ROWS, figure, plain_table
 from turnback_service.report.text import MISSING, money, printable, shortened
-from turnback_service.report.verdicts import rule_name
+from turnback_service.report.verdicts import most_robust, rule_name
 
 _LONGEST_NAME = 24
 
@@ -56,12 +56,7 @@ def sweep_parts(sweep: Sweep, encoding: str) -> Iterator[RenderableType]:
             table.add_row(f"{point.passenger_weight:g}", *map(money, costs))
         yield from ("", table)
     if sweep.HasField("most_robust_index"):
-        robust = sweep.candidates[sweep.most_robust_index]
-        name, regret = printable(robust.name, encoding), money(robust.worst_regret)
-        sentence = f"Most robust: the scheme for {name}, with a worst regret of {regret} an hour."
-        if failures := sum(bool(outcome.broken_rules) for outcome in robust.outcomes):
-            sentence += f" Even so, it breaks rules in {failures} of the scenarios."
-        yield from ("", Text(sentence, "bold"))
+        yield from ("", Text(printable(most_robust(sweep), encoding), "bold"))
 
 
 def _scenario_table(sweep: Sweep, encoding: str) -> Table:

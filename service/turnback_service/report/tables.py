@@ -4,9 +4,10 @@ from google.protobuf.message import Message
 from rich.table import Table
 from rich.text import Text
 
-from turnback.v1.evaluation_pb2 import Cost, Evaluation, RouteFigures
+from turnback.v1.evaluation_pb2 import Cost, Evaluation
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.scheme_pb2 import Scheme
+from turnback_service.report.routes import route_kind
 from turnback_service.report.strip import route_colour
 from turnback_service.report.text import MISSING, money, printable, shortened
 
@@ -41,8 +42,9 @@ def route_table(problem: Problem, scheme: Scheme, evaluation: Evaluation, encodi
         train = Text(shortened(printable(route.train_type, encoding), 10))
         boardings = figure(figures, "boardings_per_hour")
         peak = figure(figures, "peak_utilisation")
+        kind = route_kind(express=figures.express, short_turn=figures.short_turn)
         table.add_row(
-            Text.assemble((str(index + 1), route_colour(index)), f" {_kind(figures)}"),
+            Text.assemble((str(index + 1), route_colour(index)), f" {kind}"),
             *([train] if several_types else []),
             f"{route.frequency:g}",
             f"{figures.length_km:,.1f}",
@@ -52,12 +54,6 @@ def route_table(problem: Problem, scheme: Scheme, evaluation: Evaluation, encodi
             MISSING if peak is None else f"{peak:.0%}",
         )
     return table
-
-
-def _kind(route: RouteFigures) -> str:
-    if route.express:
-        return "short express" if route.short_turn else "express"
-    return "short-turn" if route.short_turn else "local"
 
 
 def figure(message: Message, field: str) -> float | None:

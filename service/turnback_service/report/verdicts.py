@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from turnback.v1 import solve_pb2, timetable_pb2
 from turnback.v1.evaluation_pb2 import Baseline, Cost, Rule
 from turnback.v1.explanation_pb2 import Explanation
+from turnback.v1.study_pb2 import Sweep
 from turnback_service.report.text import counted, money
 
 _FOUND = {
@@ -127,6 +128,17 @@ def saving(cost: Cost, baseline: Baseline | None) -> list[str]:
         broken = ", ".join(map(rule_name, baseline.broken_rules))
         sentences.append(f"The best all-stop route breaks rules: {broken}.")
     return sentences
+
+
+def most_robust(sweep: Sweep) -> str:
+    robust = sweep.candidates[sweep.most_robust_index]
+    regret = money(robust.worst_regret)
+    sentence = (
+        f"Most robust: the scheme for {robust.name}, with a worst regret of {regret} an hour."
+    )
+    if failures := sum(bool(outcome.broken_rules) for outcome in robust.outcomes):
+        sentence += f" Even so, it breaks rules in {failures} of the scenarios."
+    return sentence
 
 
 def rule_name(rule: Rule.ValueType) -> str:

@@ -1,0 +1,21 @@
+"""The line diagrams of a study's schemes."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from turnback_service.report.page.strips import strips
+from turnback_service.report.routes import Pattern, alternatives, patterns
+from turnback_service.report.subject import Subject, legible
+
+_MOST_ROWS = 24
+
+
+def draw(subject: Subject) -> Iterator[Figure]:
+    rows: list[Pattern | str] = []
+    for name, scheme in alternatives(subject):
+        if rows and len(rows) + 1 + len(scheme.routes) > _MOST_ROWS:
+            yield from strips(subject, rows)
+            rows = []
+        rows += [legible(name), *patterns(subject, scheme)]
+    yield from strips(subject, rows)

@@ -1,0 +1,63 @@
+"""Routes, in a planner's words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from turnback.v1.scheme_pb2 import Scheme
+from turnback_service.report.subject import Subject, legible
+from turnback_service.report.text import counted
+
+
+@dataclass(frozen=True)
+class Pattern:
+    number: int
+    kind: str
+    frequency: int
+    # Empty if the problem has only one.
+    train_type: str
+    stops: list[int]
+    passes: list[int]
+
+
+def route_kind(*, express: bool, short_turn: bool) -> str:
+    if express:
+        return "short express" if short_turn else "express"
+    return "short-turn" if short_turn else "local"
+
+
+def patterns(subject: Subject, scheme: Scheme) -> Iterator[Pattern]:
+    several_types = len(subject.problem.train_types) > 1
+    for number, route in enumerate(scheme.routes, 1):
+        stops = [subject.positions[stop] for stop in route.stops]
+        passes = sorted(set(range(stops[0], stops[-1])) - set(stops))
+        short = len(stops) + len(passes) < len(subject.names)
+        kind = route_kind(express=bool(passes), short_turn=short)
+        train_type = legible(route.train_type) if several_types else ""
+        yield Pattern(number, kind, int(route.frequency), train_type, stops, passes)
+
+
+def instruction(subject: Subject, pattern: Pattern) -> str:
+    """What to run. An express is told by its stops or by what it passes, whichever are fewer."""
+
+    def listed(stations: list[int]) -> str:
+        return "; ".join(subject.names[station] for station in stations)
+
+    first, *between, last = pattern.stops
+    trains = counted(pattern.frequency, f"{pattern.train_type} train".lstrip())
+    text = f"{trains} an hour between {subject.names[first]} and {subject.names[last]}"
+    if not pattern.passes:
+        return f"{text}, stopping everywhere."
+    if not between:
+        return f"{text}, non-stop."
+    if len(between) <= len(pattern.passes):
+        return f"{text}, stopping only at {listed(between)}."
+    return f"{text}, passing {listed(pattern.passes)}."
+
+
+def alternatives(subject: Subject) -> list[tuple[str, Scheme]]:
+    """The schemes that a study sets side by side, with their names."""
+    result = subject.result
+    return [
+        *((each.name, each.scheme) for each in result.comparison.schemes if each.scheme.routes),
+        *((f"For {each.name}", each.scheme) for each in result.sweep.candidates),
+    ]

@@ -1,0 +1,45 @@
+"""All the tables of a report."""
+
+from collections.abc import Iterator
+
+from turnback_service.report import decision, verdicts
+from turnback_service.report.routes import instruction, patterns
+from turnback_service.report.sheets.premises import premise_sheets
+from turnback_service.report.sheets.scheme import scheme_sheets
+from turnback_service.report.sheets.sheet import Sheet, amount, exact, sheet
+from turnback_service.report.sheets.studies import study_sheets
+from turnback_service.report.subject import Subject
+from turnback_service.report.tables import figure
+
+# Known before a solve, so that a folder can be checked for files that would be replaced.
+SHEET_NAMES = (
+    *("summary", "routes", "stops", "costs", "sections", "stations", "violations", "comparison"),
+    *("scenarios", "regret", "trade-offs", "schemes", "history", "rules", "prices"),
+    *("assumptions", "demand"),
+)
+
+
+def all_sheets(subject: Subject) -> Iterator[Sheet]:
+    yield sheet("summary", ["Summary"], ([sentence] for sentence in _summary(subject)))
+    yield from scheme_sheets(subject)
+    yield from study_sheets(subject)
+    if history := subject.result.history:
+        rows = (
+            [
+                exact(p.elapsed_seconds),
+                *(amount(figure(p, f)) for f in ("best_cost", "lower_bound")),
+            ]
+            for p in history
+        )
+        yield sheet("history", ["Seconds", "Best cost", "Lower bound"], rows)
+    yield from premise_sheets(subject)
+
+
+def _summary(subject: Subject) -> Iterator[str]:
+    yield ": ".join(filter(None, [subject.problem.name, decision.headline(subject)]))
+    for route in patterns(subject, subject.result.scheme):
+        yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
+    yield from decision.savings(subject)
+    if subject.result.HasField("explanation"):
+        yield from verdicts.explanation(subject.result.explanation)
+    yield from decision.certainty(subject)

@@ -1,0 +1,75 @@
+"""A table whose numbers stay numbers, and know how to be shown."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from turnback_service.report.subject import legible
+from turnback_service.report.text import money
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    text: str
+    excel_format: str
+
+
+Cell = str | Number | None
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    headings: Sequence[str]
+    rows: Sequence[Row]
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Number) for row in self.rows)
+
+    def parts(self, most_columns: int) -> Iterator["Sheet"]:
+        """Narrower tables that each repeat the first column."""
+        for start in range(1, len(self.headings), most_columns - 1):
+            kept = slice(start, start + most_columns - 1)
+            headings = [self.headings[0], *self.headings[kept]]
+            yield replace(self, headings=headings, rows=[[row[0], *row[kept]] for row in self.rows])
+
+
+def sheet(name: str, headings: Iterable[str], rows: Iterable[Row]) -> Sheet:
+    cleaned = [[legible(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    return Sheet(name, [legible(heading) for heading in headings], cleaned)
+
+
+def whole(value: float | None) -> Number | None:
+    return _number(value, ",.0f", "#,##0")
+
+
+def tenths(value: float | None) -> Number | None:
+    return _number(value, ",.1f", "#,##0.0")
+
+
+def exact(value: float | None) -> Number | None:
+    return _number(value, ",.10g", "General")
+
+
+def share(value: float | None) -> Number | None:
+    return _number(value, ".1%", "0.0%")
+
+
+def gap(value: float | None) -> Number | None:
+    return _number(value, ".2%", "0.00%")
+
+
+def change(value: float | None, before: float | None) -> Number | None:
+    if value is None or not before:
+        return None
+    return _number(value / before - 1, "+z.1%", "+0.0%;-0.0%;0.0%")
+
+
+def amount(value: float | None) -> Number | None:
+    # Rounded, or noise in a difference would show as -0.00.
+    return None if value is None else Number(value, money(round(value, 2) + 0.0), "#,##0.00")
+
+
+def _number(value: float | None, text_format: str, excel_format: str) -> Number | None:
+    return None if value is None else Number(value, format(value, text_format), excel_format)

@@ -1,0 +1,121 @@
+"""The tables of a comparison and of a sweep: the paper's Tables 5 and 4."""
+
+from collections.abc import Iterable, Iterator
+
+from turnback.v1.evaluation_pb2 import Cost, Rule
+from turnback.v1.study_pb2 import ComparedScheme, Comparison, Sweep
+from turnback_service.report.routes import alternatives, instruction, patterns
+from turnback_service.report.sheets.scheme import COST_PARTS
+from turnback_service.report.sheets.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    amount,
+    change,
+    exact,
+    gap,
+    sheet,
+    whole,
+)
+from turnback_service.report.subject import Subject
+from turnback_service.report.tables import figure
+from turnback_service.report.verdicts import rule_name
+
+_TOTALS = ("Operator", "Passengers", "Total")
+
+
+def study_sheets(subject: Subject) -> Iterator[Sheet]:
+    result = subject.result
+    if result.comparison.schemes:
+        yield _comparison(result.comparison)
+    if result.sweep.scenarios:
+        headings = ["Scenario", "Best scheme", "Routes", "Trains/h", *_TOTALS, "Proven gap"]
+        yield sheet("scenarios", headings, _scenarios(result.sweep))
+    if result.sweep.candidates:
+        yield _regret(result.sweep)
+    if result.sweep.trade_offs:
+        yield _trade_offs(subject)
+    if schemes := alternatives(subject):
+        rows: Iterator[Row] = (
+            [name, whole(route.number), route.kind, instruction(subject, route)]
+            for name, scheme in schemes
+            for route in patterns(subject, scheme)
+        )
+        yield sheet("schemes", ["Scheme", "Route", "Kind", "What it runs"], rows)
+
+
+def _comparison(comparison: Comparison) -> Sheet:
+    first = figure(comparison.schemes[0].evaluation.cost, "total")
+    labels = [*COST_PARTS.values(), "Against the first", "Routes", "Trains/h", "Trains needed"]
+    labels += ["Proven gap", "Broken rules"]
+
+    def column(each: ComparedScheme) -> list[Cell]:
+        if not each.HasField("scheme"):
+            return [*[None] * (len(labels) - 1), "no scheme found"]
+        evaluation = each.evaluation
+        return [
+            *(amount(figure(evaluation.cost, field)) for field in COST_PARTS),
+            change(figure(evaluation.cost, "total"), first),
+            whole(len(each.scheme.routes)),
+            whole(sum(route.frequency for route in each.scheme.routes)),
+            whole(sum(route.trains_needed for route in evaluation.routes)),
+            gap(figure(each, "gap")),
+            _rule_names(violation.rule for violation in evaluation.violations) or "none",
+        ]
+
+    headings = ["Per hour", *(each.name for each in comparison.schemes)]
+    return sheet("comparison", headings, zip(labels, *map(column, comparison.schemes), strict=True))
+
+
+def _scenarios(sweep: Sweep) -> Iterator[Row]:
+    for index, scenario in enumerate(sweep.scenarios):
+        if not scenario.HasField("best_candidate_index"):
+            verdict = "none exists" if scenario.infeasible else "none found"
+            yield [scenario.name, verdict, *[None] * 6]
+            continue
+        best = sweep.candidates[scenario.best_candidate_index]
+        yield [
+            scenario.name,
+            f"For {best.name}",
+            whole(len(best.scheme.routes)),
+            whole(sum(route.frequency for route in best.scheme.routes)),
+            *_totals(best.outcomes[index].cost),
+            gap(figure(scenario, "gap")),
+        ]
+
+
+def _regret(sweep: Sweep) -> Sheet:
+    rows: Iterator[Row] = (
+        [
+            f"For {candidate.name}" + " (most robust)" * (index == sweep.most_robust_index),
+            *(
+                f"breaks {_rule_names(each.broken_rules)}"
+                if each.broken_rules
+                else amount(each.regret)
+                for each in candidate.outcomes
+            ),
+            amount(figure(candidate, "worst_regret")),
+        ]
+        for index, candidate in enumerate(sweep.candidates)
+    )
+    return sheet("regret", ["Scheme", *(each.name for each in sweep.scenarios), "Worst"], rows)
+
+
+def _trade_offs(subject: Subject) -> Sheet:
+    rows: Iterator[Row] = (
+        [
+            exact(point.passenger_weight),
+            ", ".join(f"{each.frequency} {each.kind}" for each in patterns(subject, point.scheme)),
+            *_totals(point.cost),
+        ]
+        for point in subject.result.sweep.trade_offs
+    )
+    return sheet("trade-offs", ["Passenger weight", "Trains/h", *_TOTALS], rows)
+
+
+def _totals(cost: Cost) -> list[Cell]:
+    return [amount(figure(cost, field)) for field in ("operator_total", "passenger_total", "total")]
+
+
+def _rule_names(rules: Iterable[Rule.ValueType]) -> str:
+    return ", ".join(map(rule_name, dict.fromkeys(rules)))
