@@ -54,6 +54,8 @@ def certainty(subject: Subject) -> Iterator[str]:
         return
     if result.sweep.HasField("most_robust_index"):
         yield verdicts.most_robust(result.sweep)
+        if gaps := [each.gap for each in result.sweep.scenarios if each.HasField("gap")]:
+            yield f"The widest proven gap of a scenario is {max(gaps):.2%}."
     elif result.HasField("gap") and result.status == solve_pb2.SOLVE_STATUS_OPTIMAL:
         yield "Proven optimal: no scheme that keeps the rules is more than 0.01% cheaper."
     elif result.HasField("gap"):

@@ -7,6 +7,8 @@ from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.report.subject import Subject, legible
 from turnback_service.report.text import counted
 
+_MOST_LISTED = 6
+
 
 @dataclass(frozen=True)
 class Pattern:
@@ -49,6 +51,8 @@ def instruction(subject: Subject, pattern: Pattern) -> str:
         return f"{text}, stopping everywhere."
     if not between:
         return f"{text}, non-stop."
+    if min(len(between), len(pattern.passes)) > _MOST_LISTED:
+        return f"{text}, with {len(between)} stops on the way and {len(pattern.passes)} passed."
     if len(between) <= len(pattern.passes):
         return f"{text}, stopping only at {listed(between)}."
     return f"{text}, passing {listed(pattern.passes)}."

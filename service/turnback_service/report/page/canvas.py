@@ -43,7 +43,7 @@ STYLE: dict[str, Any] = {
     "ytick.labelcolor": INK,
 }
 _ROUTE_COLOURS = (BLUE, ORANGE, "#00815f", "#a3468a", "#8a6d00", "#5b4fc4", "#b3243c", "#44606b")
-_LABEL_CELLS = 30
+_LABEL_WIDTH = 132
 
 
 def route_colour(number: int) -> str:
@@ -51,7 +51,8 @@ def route_colour(number: int) -> str:
 
 
 def label(name: str) -> str:
-    return shortened(name, _LABEL_CELLS)
+    shorter = (shortened(name, cells) for cells in range(36, 0, -1))
+    return next(text for text in shorter if text_width([text]) <= _LABEL_WIDTH)
 
 
 def text_width(texts: Sequence[str]) -> float:
@@ -88,7 +89,7 @@ def station_rows(names: Sequence[str], count: int) -> Iterator[tuple[Figure, lis
     """Panels with a row for each station. A long line takes several figures."""
     labels = [label(name) for name in names]
     for stretch in stretches(len(names), most=62):
-        row_height = min(18, max(9.4, 280 / len(stretch)))
+        row_height = min(18, max(9.4, 215 / len(stretch)))
         height, left = row_height * len(stretch), text_width(labels) + 10
         figure, row = panels(count, height=height, left=left, top=44, bottom=30)
         for axes in row:
@@ -100,7 +101,7 @@ def station_rows(names: Sequence[str], count: int) -> Iterator[tuple[Figure, lis
 
 
 def count_along(axis: Axis, most_ticks: int = 4) -> None:
-    axis.set_major_locator(MaxNLocator(most_ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(most_ticks, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 

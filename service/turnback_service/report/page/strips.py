@@ -58,7 +58,7 @@ def strips(subject: Subject, rows: Sequence[Pattern | str]) -> Iterator[Figure]:
 def _caption(row: Pattern | str) -> str:
     if isinstance(row, str):
         return canvas.label(row)
-    return f"{row.number} {row.kind}, {row.frequency}/h {shortened(row.train_type, 10)}".rstrip()
+    return f"{row.number} · {row.kind}, {row.frequency}/h {shortened(row.train_type, 10)}".rstrip()
 
 
 def _name(axes: Axes, station: int, name: str, *, level: bool) -> None:

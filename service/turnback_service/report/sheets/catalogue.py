@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from turnback.v1.solve_pb2 import HistoryPoint
 from turnback_service.report import decision, verdicts
 from turnback_service.report.routes import instruction, patterns
 from turnback_service.report.sheets.premises import premise_sheets
@@ -23,7 +24,7 @@ def all_sheets(subject: Subject) -> Iterator[Sheet]:
     yield sheet("summary", ["Summary"], ([sentence] for sentence in _summary(subject)))
     yield from scheme_sheets(subject)
     yield from study_sheets(subject)
-    if history := subject.result.history:
+    if history := [point for point in subject.result.history if _has_figures(point)]:
         rows = (
             [
                 exact(p.elapsed_seconds),
@@ -33,6 +34,10 @@ def all_sheets(subject: Subject) -> Iterator[Sheet]:
         )
         yield sheet("history", ["Seconds", "Best cost", "Lower bound"], rows)
     yield from premise_sheets(subject)
+
+
+def _has_figures(point: HistoryPoint) -> bool:
+    return point.HasField("best_cost") or point.HasField("lower_bound")
 
 
 def _summary(subject: Subject) -> Iterator[str]:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 from turnback_service.report.subject import legible
-from turnback_service.report.text import money
+
+_MONEY_FORMAT = "#,##0.00"
+_LARGE_AMOUNT = 1000
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,21 @@ class Sheet:
 
 
 def sheet(name: str, headings: Iterable[str], rows: Iterable[Row]) -> Sheet:
-    cleaned = [[legible(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    """Makes text legible. If any amount of money is large, all are shown without decimals."""
+    rows = list(rows)
+    large = any(_is_amount(cell) and cell.value >= _LARGE_AMOUNT for row in rows for cell in row)
+
+    def tidied(cell: Cell) -> Cell:
+        if isinstance(cell, str):
+            return legible(cell)
+        return whole(cell.value) if large and _is_amount(cell) else cell
+
+    cleaned = [[tidied(cell) for cell in row] for row in rows]
     return Sheet(name, [legible(heading) for heading in headings], cleaned)
 
 
 def whole(value: float | None) -> Number | None:
-    return _number(value, ",.0f", "#,##0")
+    return _number(value, "z,.0f", "#,##0")
 
 
 def tenths(value: float | None) -> Number | None:
@@ -67,8 +79,11 @@ def change(value: float | None, before: float | None) -> Number | None:
 
 
 def amount(value: float | None) -> Number | None:
-    # Rounded, or noise in a difference would show as -0.00.
-    return None if value is None else Number(value, money(round(value, 2) + 0.0), "#,##0.00")
+    return _number(value, "z,.2f", _MONEY_FORMAT)
+
+
+def _is_amount(cell: Cell) -> TypeGuard[Number]:
+    return isinstance(cell, Number) and cell.excel_format == _MONEY_FORMAT
 
 
 def _number(value: float | None, text_format: str, excel_format: str) -> Number | None:
