@@ -1,0 +1,26 @@
+import re
+import shlex
+import shutil
+
+import openpyxl
+
+from tests.service.harness import EXAMPLES
+from tests.service.reporting.reporter import Page, run
+
+
+def test_the_tutorials_three_commands_make_a_report():
+    tutorial = (EXAMPLES.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```sh\n(.*?)```", tutorial, re.DOTALL)
+    commands = [shlex.split(block.replace("\\\n", "")) for block in blocks]
+    assert [each[:2] for each in commands] == [
+        ["turnback", name] for name in ("import", "solve", "report")
+    ]
+    shutil.copytree(EXAMPLES, "examples", ignore=shutil.ignore_patterns("node"))
+    for command in commands:
+        run(*command[1:])
+
+    page = Page("harbour.html")
+    headings = re.findall(r"^\| ((?:What|How) [^|]+) \|", tutorial, re.MULTILINE)
+    assert len(headings) == 3
+    assert {*headings, "Harbour line (generated)", "Fish Market"} <= set(page.texts)
+    assert openpyxl.load_workbook("harbour.xlsx")["Stations"].max_row == 11
