@@ -24,7 +24,7 @@ def draw(subject: Subject) -> Iterator[Figure]:
     columns = [str(n + 1) for n in range(count)] if numbered else names
     figure, (axes,) = canvas.panels(
         1,
-        height=min(585, 24 * count, max(240, 9.4 * count)),
+        height=min(585, max(120, 24 * count), max(240, 9.4 * count)),
         left=canvas.text_width(rows) + 26,
         right=70,
         top=6,
