@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import openpyxl
 import pytest
 
 from tests.service.importing.importer import (
@@ -72,7 +73,7 @@ def swollen_archive():
         ('from,to,trips\n"Docks,Old Town,1\nOld Town,Docks,2', "line 2: a quotation mark"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls workbook"),
         (b"PK\x03\x04 cut short", "is damaged"),
-        (b"%PDF-1.7\0\0\0", "is not a text file"),
+        (b"%PDF-1.7\0\0\0", "is not a text file, as line 1 has a NUL"),
         pytest.param(swollen_archive(), "over the limit of 128 MiB", id="swollen"),
         pytest.param(("," * 1000 + "\n") * 2001, "over 2,000,000 cells", id="wide"),
     ],
@@ -84,3 +85,15 @@ def test_an_unreadable_file_is_refused_with_its_cause(content, complaint):
 def test_a_swollen_feed_is_refused_unread():
     tables(demand=swollen_archive())
     assert "over the limit of 512 MiB" in refusal("--gtfs", "od.csv")
+
+
+@pytest.mark.parametrize(
+    ("flag", "sheet_flag"), [("--stations", "--stations-sheet"), ("--demand", "--sheet")]
+)
+def test_a_cover_sheet_is_named_as_the_cause(flag, sheet_flag):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported on Monday"])
+    book.create_sheet("Data")
+    book.save("covered.xlsx")
+    complaint = refusal(*tables(), flag, "covered.xlsx")
+    assert f'Only the first sheet was read; {sheet_flag} can choose "Data"' in complaint

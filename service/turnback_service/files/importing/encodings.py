@@ -20,7 +20,10 @@ def decoded(data: bytes, path: Path, reading: Reading) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         text = _legacy_text(data, path, line, reading)
     if "\0" in text:
-        raise UnusableInputError(f"{path}: is not a text file; save it as CSV in UTF-8")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise UnusableInputError(
+            f"{path}: is not a text file, as line {line} has a NUL byte; save it as CSV in UTF-8"
+        )
     return text.lstrip("\ufeff")
 
 

@@ -70,7 +70,7 @@ def _corner(grid: Grid, finder: StationFinder) -> tuple[Row, int]:
         raise UnusableInputError(
             f"{grid.path}: is neither a matrix, with the same stations down the side and along the "
             'top, nor a table headed "origin", "destination" and "trips"; '
-            "name other headings as in --column origin=HEADING"
+            "name other headings as in --column origin=HEADING" + grid.sheet_hint("--sheet")
         )
     return corner
 

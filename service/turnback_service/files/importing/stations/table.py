@@ -99,6 +99,7 @@ class StationTable:
                 raise UnusableInputError(
                     f"{self.grid.place(self.header.row)}: has no {quoted(heading)} column among "
                     f"{named(self.header.row.texts())}; name it with --column {heading}=HEADING"
+                    + self.grid.sheet_hint("--stations-sheet")
                 )
 
     def _station_rows(self, reading: Reading) -> list[Row]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.wording import named
 
 MAX_CELLS = 2_000_000
 
@@ -37,6 +38,14 @@ class Grid:
     path: Path
     rows: Sequence[Row]
     separator: str | None = None
+    # Those of a workbook, if its first sheet was read for want of a choice.
+    other_sheets: Sequence[str] = ()
+
+    def sheet_hint(self, flag: str) -> str:
+        """To end a complaint that the table is not here."""
+        if not self.other_sheets:
+            return ""
+        return f". Only the first sheet was read; {flag} can choose {named(self.other_sheets)}"
 
     def place(self, row: Row, column: int | None = None) -> str:
         across = "" if column is None else f", column {_letters(column)}"

@@ -31,7 +31,7 @@ def workbook_grid(data: bytes, path: Path, sheet: str | None, reading: Reading) 
             check_unpacked_size(path, archive, _MAX_UNPACKED_BYTES)
         # Its warnings are about styles and extensions, which we do not read.
         with warnings.catch_warnings(action="ignore"):
-            return Grid(path, _rows(data, path, sheet, reading))
+            return _grid(data, path, sheet, reading)
     except _DAMAGE as error:
         raise UnusableInputError(
             f"{path}: is damaged, or not an Excel workbook; save it as .xlsx or CSV "
@@ -39,13 +39,17 @@ def workbook_grid(data: bytes, path: Path, sheet: str | None, reading: Reading) 
         ) from error
 
 
-def _rows(data: bytes, path: Path, sheet: str | None, reading: Reading) -> list[Row]:
+def _grid(data: bytes, path: Path, sheet: str | None, reading: Reading) -> Grid:
     with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True)) as book:
         titles = [each.title for each in book.worksheets if each.sheet_state == "visible"]
         title = _chosen_title(titles, sheet, path, reading)
         rows = filled_rows(path, _cells(book[title]))
-    if not any(_is_formula(cell) for row in rows for cell in row.cells):
-        return rows
+    if any(_is_formula(cell) for row in rows for cell in row.cells):
+        rows = _with_results(rows, data, path, title)
+    return Grid(path, rows, other_sheets=titles[1:] if sheet is None else ())
+
+
+def _with_results(rows: list[Row], data: bytes, path: Path, title: str) -> list[Row]:
     # A formula that was never calculated has no value. It stays as text, or it would pass for 0.
     with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
         results = {row.number: row for row in filled_rows(path, _cells(book[title]))}
