@@ -39,10 +39,13 @@ def test_a_guessed_code_page_is_announced_with_a_sample(name, encoding):
     assert f'is in {encoding}, which gives "{name}"' in assumed(problem)
 
 
-def test_another_code_page_must_be_named():
-    files = named_line("Арбат", "cp1251")
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Арбат", "cp1251"), ("Парк Победы", "cp1251"), ("동대문역사", "cp949")]
+)
+def test_another_code_page_must_be_named(name, encoding):
+    files = named_line(name, encoding)
     assert "line 2: is in an unknown encoding" in refusal(*files)
-    assert of_stations(imported(*files, "--encoding", "cp1251"), "name")[0] == "Арбат"
+    assert of_stations(imported(*files, "--encoding", encoding), "name")[0] == name
 
 
 @pytest.mark.parametrize(("mark", "count"), [("point", 1234), ("comma", 1.234)])

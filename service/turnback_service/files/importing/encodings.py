@@ -10,6 +10,9 @@ from turnback_solver.faults import quoted
 
 _CURE = "save it as UTF-8, or name its encoding, as in --encoding cp1251"
 _NON_ASCII_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
+_FIRST_LESS_USED_LEAD = 0xD8
+_LAST_HANGUL_LEAD = 0xC8
+_TELLING_CHARACTERS = 5
 
 
 def decoded(data: bytes, path: Path, reading: Reading) -> str:
@@ -60,5 +63,10 @@ def _looks_chinese(data: bytes) -> bool:
         return False
     # Western accents also decode as Chinese, but as rare characters that stand alone.
     wide = re.sub(r"[\x00-\x7f]+", "", text)
-    common = len(wide.encode("gb2312", "ignore")) // 2
-    return common >= 0.9 * len(wide) and bool(re.search(r"[\u4e00-\u9fff]{2}", text))
+    leads = wide.encode("gb2312", "ignore")[::2]
+    if len(leads) < 0.9 * len(wide) or not re.search(r"[\u4e00-\u9fff]{2}", text):
+        return False
+    # Cyrillic lands among the less used characters, and Korean in only half of the usual ones.
+    looks_cyrillic = sum(lead >= _FIRST_LESS_USED_LEAD for lead in leads) > len(leads) / 2
+    looks_korean = len(set(wide)) >= _TELLING_CHARACTERS and max(leads) <= _LAST_HANGUL_LEAD
+    return not (looks_cyrillic or looks_korean)
