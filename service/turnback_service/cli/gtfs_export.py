@@ -10,14 +10,14 @@ from turnback.v1.service_pb2 import ValidateProblemRequest
 from turnback_service.cli.inputs import faults_by_source
 from turnback_service.cli.output import unwritable
 from turnback_service.cli.timetable_commands import GtfsFlags
-from turnback_service.files.gtfs_export.checks import coordinate_faults, timetable_faults
+from turnback_service.files.gtfs_export.checks import feed_faults
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedTerms, gtfs_feed
 from turnback_service.files.read import read_problem, read_timetable
 from turnback_service.messages.decode import decode
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
 from turnback_solver import Timetable
-from turnback_solver.faults import Speller, quoted, raise_if_any, under
+from turnback_solver.faults import Speller, quoted, raise_if_any
 
 _TIMEZONE, _AGENCY_URL = "Etc/UTC", "https://example.com"
 _HOURS = re.compile(r"(\d{1,2})(?::00)?-(\d{1,2})(?::00)?", re.ASCII)
@@ -34,8 +34,7 @@ def run_gtfs_export(problem_file: str, timetable_file: str, output: Path, flags:
             findings.reject("--output", complaint)
         problem = read_validate_request(request, findings)
         assert timetable
-        faults = under("timetable", timetable_faults(timetable, problem))
-        raise_if_any([*under("problem", coordinate_faults(problem)), *faults])
+        raise_if_any(feed_faults(problem, timetable))
     output.write_bytes(gtfs_feed(problem, timetable, terms))
     for flag, given, default in (
         ("--timezone", flags.timezone, _TIMEZONE),

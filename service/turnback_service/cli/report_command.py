@@ -13,7 +13,7 @@ def report(
     *,
     problem: ProblemFile,
     result: Annotated[
-        str, Argument(metavar="RESULT", help="A result or scheme file, or - for standard input.")
+        str, Argument(metavar="RESULT", help="A result, scheme or timetable file, or -.")
     ],
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write an HTML page.")

@@ -26,6 +26,8 @@ def read_subject(problem_file: str, result_file: str) -> Subject:
         if not isinstance(given, Result):
             return Subject(message, _priced(message, given, findings))
         problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
+        if is_timetable_study(given) and not given.HasField("rules"):
+            given.rules.CopyFrom(answers.validated(problem).rules)
         _get_ready_to_price()
         if reason := mismatch(problem, given):
             findings.reject("scheme", f"is not a result of this problem: {reason}")
@@ -33,7 +35,8 @@ def read_subject(problem_file: str, result_file: str) -> Subject:
         # A result leaves out a scheme that breaks rules, even one that it has timetabled.
         if is_timetable_study(given) and not given.HasField("scheme"):
             priced = _priced(message, given.timetable.scheme, findings)
-            given.MergeFrom(Result(scheme=priced.scheme, evaluation=priced.evaluation))
+            priced.timetable.CopyFrom(given.timetable)
+            return Subject(message, priced)
         return Subject(message, given)
 
 

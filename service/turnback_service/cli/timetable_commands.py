@@ -53,6 +53,7 @@ def timetable(
     seed: Seed = None,
     as_json: AsJson = False,
     output: OutputFile = None,
+    reports: ReportFlags,
     server: OptionalServer = None,
     access: Access,
 ) -> None:
@@ -64,7 +65,7 @@ def timetable(
 
         numbers = {"time_limit_seconds": time_limit, "seed": seed}
         given = solve_input(problem, None, {}, numbers, output, TimetableInput(scheme))
-        run_solve(given, server, access, as_json=as_json, output=output, reports=ReportFlags())
+        run_solve(given, server, access, as_json=as_json, output=output, reports=reports)
 
 
 def export_gtfs(

@@ -49,10 +49,13 @@ def read_timetable(source: str, path: str, findings: Findings) -> Timetable:
 
 
 def read_result_or_scheme(source: str, path: str, findings: Findings) -> Result | Scheme:
+    """A bare timetable becomes a result that holds nothing else."""
     message: Result | Scheme = Scheme()
     try:
         document = load_json(source)
-        if _has_any(document, "status") and not _has_any(document, "trips"):
+        if _has_any(document, "trips"):
+            message, document = Result(), {"timetable": document}
+        elif _has_any(document, "status"):
             message = Result()
         else:
             document = _scheme_in(document)

@@ -12,8 +12,10 @@ from turnback_service.messages import answers
 from turnback_service.messages.decode import decode
 from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
-from turnback_solver import InvalidInputError, Problem, Scheme
+from turnback_solver import InvalidInputError, Problem, Scheme, Timetable
+from turnback_solver.faults import under
 from turnback_solver.scheme import scheme_faults
+from turnback_solver.timetable_checks import timetable_faults
 
 _COST_TOLERANCE = 1e-6
 
@@ -36,7 +38,7 @@ def _mismatches(problem: Problem, result: Result) -> Iterator[str]:
         baseline = result.baseline
         yield from _cost_mismatches(baseline.cost, _evaluated(problem, baseline.scheme).cost)
     if result.HasField("timetable"):
-        _decoded(problem, result.timetable.scheme)
+        yield from _timetable_mismatches(problem, result)
     yield from _sweep_mismatches(problem, result.sweep)
     then, now = _settings(result.rules), _settings(answers.validated(problem).rules)
     for name in then | now:
@@ -53,6 +55,16 @@ def _evaluation_mismatches(
     yield from _cost_mismatches(evaluation.cost, fresh.cost)
     if _outline(evaluation) != _outline(fresh):
         yield "its evaluation has other stations, routes or broken rules"
+
+
+def _timetable_mismatches(problem: Problem, result: Result) -> Iterator[str]:
+    findings = Findings()
+    if timetable := decode(Timetable, result.timetable, "timetable", findings):
+        findings.add(under("timetable", timetable_faults(timetable, problem)))
+    try:
+        findings.raise_if_any()
+    except InvalidInputError as error:
+        yield str(error.faults[0])
 
 
 def _sweep_mismatches(problem: Problem, sweep: Sweep) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from turnback.v1 import solve_pb2
 from turnback.v1.evaluation_pb2 import Cost
+from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.report import verdicts
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import counted, money
@@ -13,6 +14,8 @@ def headline(subject: Subject) -> str:
     result = subject.result
     if result.status == solve_pb2.SOLVE_STATUS_INFEASIBLE:
         return "No scheme can keep every rule"
+    if verdicts.is_timetable_study(result) and not result.evaluation.violations:
+        return _timetable_headline(result.timetable)
     if not result.HasField("scheme"):
         if result.sweep.candidates:
             return "The most robust scheme breaks rules under the problem as given"
@@ -23,6 +26,8 @@ def headline(subject: Subject) -> str:
         return f"This scheme has {counted(len(violations), 'violation')} of the rules"
     routes = counted(len(result.scheme.routes), "route")
     trains = counted(sum(route.trains_needed for route in result.evaluation.routes), "train")
+    if result.timetable.trips:
+        trains = counted(result.timetable.figures.trains_needed, "train")
     if not subject.was_solved:
         return f"This scheme keeps every rule, with {routes} and {trains}"
     return f"Run {routes} with {trains}"
@@ -48,7 +53,6 @@ def savings(subject: Subject) -> Iterator[str]:
 
 def certainty(subject: Subject) -> Iterator[str]:
     result = subject.result
-    yield from verdicts.timetable_verdict(result.timetable)
     if not subject.was_solved:
         yield "The scheme was priced as given. No cheaper one was looked for."
         return
@@ -70,6 +74,14 @@ def certainty(subject: Subject) -> Iterator[str]:
     yield from verdicts.proof(result)
     outcome = verdicts.outcome(result)
     yield f"{outcome[0].upper()}{outcome[1:]}."
+
+
+def _timetable_headline(timetable: Timetable) -> str:
+    if timetable.trips:
+        return f"This scheme can run, with {counted(timetable.figures.trains_needed, 'train')}"
+    if timetable.HasField("conflict"):
+        return "This scheme cannot run on this track"
+    return "No timetable was found in time, though one may exist"
 
 
 def _who_gains(cost: Cost, baseline: Cost) -> str:

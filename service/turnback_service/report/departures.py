@@ -7,7 +7,7 @@ from turnback.v1.problem_pb2 import Line
 from turnback.v1.timetable_pb2 import Timetable, Trip
 from turnback_service.report.strip import route_colour
 from turnback_service.report.tables import plain_table
-from turnback_service.report.text import printable, shortened
+from turnback_service.report.text import past_the_hour, printable, shortened
 
 
 def departure_table(line: Line, timetable: Timetable, encoding: str) -> Table:
@@ -25,12 +25,12 @@ def departure_table(line: Line, timetable: Timetable, encoding: str) -> Table:
             for trip in trips
         ]
         takes = "-".join(map(str, sorted({min(minutes), max(minutes)})))
-        leaving = sorted(round(trip.events[0].departure_seconds) % 3600 for trip in trips)
+        leaving = sorted(past_the_hour(trip.events[0].departure_seconds) for trip in trips)
         table.add_row(
             Text(str(route + 1), route_colour(route)),
             Text(shortened(printable(labels.get(origin, origin), encoding), 20)),
             f"{takes} min",
-            " ".join(f"{seconds // 60:02}:{seconds % 60:02}" for seconds in leaving),
+            " ".join(leaving),
         )
     for column in table.columns[:-1]:
         column.no_wrap = True

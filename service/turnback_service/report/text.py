@@ -34,3 +34,7 @@ def counted(count: int, noun: str) -> str:
 
 def money(amount: float) -> str:
     return f"{amount:.2f}" if 0 < abs(amount) < 1000 else f"{amount:,.0f}"
+
+
+def past_the_hour(seconds: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(seconds) % 3600, 60))

@@ -9,6 +9,7 @@ from turnback_service.report.sheets.premises import premise_sheets
 from turnback_service.report.sheets.scheme import scheme_sheets
 from turnback_service.report.sheets.sheet import Sheet, amount, exact, sheet
 from turnback_service.report.sheets.studies import study_sheets
+from turnback_service.report.sheets.timetable import timetable_sheets
 from turnback_service.report.subject import Subject
 from turnback_service.report.tables import figure
 
@@ -16,7 +17,7 @@ from turnback_service.report.tables import figure
 SHEET_NAMES = (
     *("summary", "routes", "stops", "costs", "sections", "stations", "violations", "comparison"),
     *("scenarios", "regret", "trade-offs", "schemes", "history", "rules", "prices"),
-    *("assumptions", "demand"),
+    *("assumptions", "demand", "trips", "events"),
 )
 
 
@@ -24,6 +25,7 @@ def all_sheets(subject: Subject) -> Iterator[Sheet]:
     yield sheet("summary", ["Summary"], ([sentence] for sentence in _summary(subject)))
     yield from scheme_sheets(subject)
     yield from study_sheets(subject)
+    yield from timetable_sheets(subject)
     if history := [point for point in subject.result.history if _has_figures(point)]:
         rows = (
             [
@@ -47,4 +49,5 @@ def _summary(subject: Subject) -> Iterator[str]:
     yield from decision.savings(subject)
     if subject.result.HasField("explanation"):
         yield from verdicts.explanation(subject.result.explanation)
+    yield from verdicts.timetable_verdict(subject.result.timetable)
     yield from decision.certainty(subject)

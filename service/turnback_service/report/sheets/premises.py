@@ -18,12 +18,26 @@ _RULES = {
     "capacity_surplus": "Share of capacity kept spare",
 }
 
+_TIMETABLE_RULES = {
+    "min_headway_seconds": "Least headway, in seconds",
+    "max_hold_seconds": "Longest hold, in seconds",
+    "max_run_supplement": "Largest share added to a run time",
+    "max_interval_deviation": "Largest share by which an interval is uneven",
+}
+
 
 def premise_sheets(subject: Subject) -> Iterator[Sheet]:
     problem, result = subject.problem, subject.result
     yield sheet("rules", ["Rule", "In force"], _rules(subject))
     yield sheet("prices", ["Price or size", "Value"], _prices(subject))
-    notices = dict.fromkeys([*problem.assumptions, *result.notices, *result.evaluation.notices])
+    notices = dict.fromkeys(
+        [
+            *problem.assumptions,
+            *result.notices,
+            *result.evaluation.notices,
+            *result.timetable.notices,
+        ]
+    )
     yield sheet("assumptions", ["Assumption or note"], ([each] for each in notices))
     rows = ([n, *map(tenths, row)] for n, row in zip(subject.names, subject.trips, strict=True))
     yield sheet("demand", ["From \\ To", *subject.names], rows)
@@ -41,6 +55,11 @@ def _rules(subject: Subject) -> Iterator[Row]:
             yield [f"Trains an hour turning at {name}", f"{start:g} start, {end:g} end"]
     if priority := [subject.name(each.id) for each in problem.line.stations if each.priority]:
         yield ["No route may pass", "; ".join(priority)]
+    if subject.result.HasField("timetable"):
+        for field, label in _TIMETABLE_RULES.items():
+            yield [label, exact(getattr(subject.result.timetable.rules, field))]
+        loops = [subject.name(each.id) for each in problem.line.stations if each.allows_overtaking]
+        yield ["Passing tracks", "; ".join(loops) or "none"]
     for pin in problem.pinned_routes:
         terms = ["; ".join(map(subject.name, pin.stops))]
         terms += ["more stops allowed"] * pin.allows_more_stops

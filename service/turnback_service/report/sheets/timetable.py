@@ -1,0 +1,45 @@
+"""The tables of a timetable."""
+
+from collections.abc import Iterator
+
+from turnback.v1.evaluation_pb2 import DIRECTION_OUTBOUND
+from turnback.v1.timetable_pb2 import Timetable, Trip
+from turnback_service.report.sheets.sheet import Row, Sheet, exact, sheet, tenths, whole
+from turnback_service.report.subject import Subject
+from turnback_service.report.text import past_the_hour
+
+
+def timetable_sheets(subject: Subject) -> Iterator[Sheet]:
+    if not (timetable := subject.result.timetable).trips:
+        return
+    headings = ["Trip", "Route", "Direction", "From", "Leaves, min:s", "To", "Minutes", "Duty"]
+    yield sheet("trips", headings, _trips(subject, timetable))
+    headings = ["Trip", "Route", "Direction", "Station", "Arrival, s", "Departure, s", "Call"]
+    yield sheet("events", headings, _events(subject, timetable))
+
+
+def _trips(subject: Subject, timetable: Timetable) -> Iterator[Row]:
+    duties = {leg.trip_index: n for n, duty in enumerate(timetable.duties, 1) for leg in duty.legs}
+    for index, trip in enumerate(timetable.trips):
+        first, last = trip.events[0], trip.events[-1]
+        yield [
+            *_identity(index, trip),
+            subject.name(first.station),
+            past_the_hour(first.departure_seconds),
+            subject.name(last.station),
+            tenths((last.arrival_seconds - first.departure_seconds) / 60),
+            whole(duties[index]),
+        ]
+
+
+def _events(subject: Subject, timetable: Timetable) -> Iterator[Row]:
+    for index, trip in enumerate(timetable.trips):
+        for event in trip.events:
+            times = exact(event.arrival_seconds), exact(event.departure_seconds)
+            call = "stops" if event.stops else "passes"
+            yield [*_identity(index, trip), subject.name(event.station), *times, call]
+
+
+def _identity(index: int, trip: Trip) -> Row:
+    direction = "outbound" if trip.direction == DIRECTION_OUTBOUND else "inbound"
+    return whole(index + 1), whole(trip.route_index + 1), direction
