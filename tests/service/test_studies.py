@@ -36,6 +36,13 @@ def test_compare_names_each_scheme_for_its_file(compiled, tmp_path):
     assert "[bold]rival breaks rules:" in run.stdout
 
 
+def test_the_result_may_not_replace_a_scheme_that_it_compares(tmp_path):
+    rival = tmp_path / "rival.json"
+    rival.write_text(TINY_SCHEME.read_text())
+    run = turnback("compare", TINY, rival, "-o", rival)
+    assert (run.returncode, run.stderr) == (2, f"--output: {rival} is an input\n")
+
+
 def test_sweep_takes_percentages_demand_files_and_fleets(compiled):
     run = turnback("sweep", TINY, "--level", 90, "--demand", TINY, "--fleet", 5, "--json")
     sweep = json.loads(run.stdout)["sweep"]

@@ -30,7 +30,7 @@ def run_gtfs_export(problem_file: str, timetable_file: str, output: Path, flags:
         message = read_timetable(timetable_file, "timetable", findings)
         timetable = decode(Timetable, message, "timetable", findings)
         terms = _terms(flags, request.problem.name, findings)
-        if complaint := unwritable(output, problem_file) or unwritable(output, timetable_file):
+        if complaint := unwritable(output, problem_file, timetable_file):
             findings.reject("--output", complaint)
         problem = read_validate_request(request, findings)
         assert timetable

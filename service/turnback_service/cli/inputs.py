@@ -65,7 +65,9 @@ def solve_input(
             request.options.starting_scheme.CopyFrom(read_scheme(start_file, _START, findings))
         if study:
             study.read_into(request.options.study, findings)
-        if output and (complaint := unwritable(output, problem_file)):
+        # A result may replace the one that it improves on.
+        kept = (file for path, file in files.items() if path != _START)
+        if output and (complaint := unwritable(output, *kept)):
             findings.reject("--output", complaint)
         problem, options = read_solve_request(request, findings)
         return SolveInput(request, problem, options, [file for file in files.values() if file])

@@ -19,7 +19,7 @@ def print_json(message: Message) -> None:
     print_text(json_text(message, ascii_only=sys.stdout.encoding.lower() != "utf-8"))
 
 
-def unwritable(path: Path, problem_file: str | None = None) -> str | None:
+def unwritable(path: Path, *inputs: str | None) -> str | None:
     """Why a result should not go to `path`: worth knowing before a long solve."""
     try:
         if str(path) == "-":
@@ -28,13 +28,9 @@ def unwritable(path: Path, problem_file: str | None = None) -> str | None:
             return f"{path} is a folder"
         if not path.parent.is_dir():
             return f"the folder {path.parent} does not exist"
-        if (
-            problem_file
-            and path.exists()
-            and Path(problem_file).exists()
-            and path.samefile(problem_file)
-        ):
-            return f"{path} is the problem file"
+        for file in filter(None, inputs):
+            if path.exists() and Path(file).exists() and path.samefile(file):
+                return f"{path} is an input"
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             return f"no permission to write {path}"
     except OSError as error:

@@ -16,6 +16,9 @@ from turnback_solver.timetabling.track import Times, Track
 _ATTEMPT_SECONDS = 0.6
 # In a larger model that lets each trip differ, CP-SAT improves on nothing in that time.
 _MOST_FULL_ROWS = 10_000
+_MOST_ROUNDS = 4
+# As a share of all time on board.
+_WORTH_ANOTHER_ROUND = 0.001
 
 
 class Best:
@@ -30,19 +33,32 @@ class Best:
         self._latest = first
 
     def improve(self, seed: int, clock: Clock) -> None:
-        """Ends when every attempt has had its turn, or sooner with the clock."""
+        """Ends once a round of attempts saves little, or sooner with the clock."""
         if len(self._track.courses) == 1:
             return
         # Polishing cannot be interrupted, so time is kept back for it.
         clock = clock.part(clock.seconds_left - 2 * self._polishing_seconds)
-        for times in interleavings(self._track, seed + 1, clock.part(_ATTEMPT_SECONDS)):
-            self._offer(times)
         with suppress(OutOfTimeError):
-            for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
-                if row_count(self._track, uniform=uniform) <= most_rows:
-                    self._try(
-                        TimetableModel(self._track, uniform=uniform, clock=clock), seed, clock
-                    )
+            for number in range(_MOST_ROUNDS):
+                before = self._added_hours
+                self._round(seed + _MOST_ROUNDS + number, clock)
+                saved = before - self._added_hours
+                if saved <= _WORTH_ANOTHER_ROUND * sum(
+                    each.riding_hours for each in self._directions
+                ):
+                    return
+
+    @property
+    def _added_hours(self) -> float:
+        both = zip(self._directions, self.times, strict=True)
+        return sum(passengers.added_hours(self._track, times) for passengers, times in both)
+
+    def _round(self, seed: int, clock: Clock) -> None:
+        for times in interleavings(self._track, seed, clock.part(2 * _ATTEMPT_SECONDS), rounds=3):
+            self._offer(times)
+        for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
+            if row_count(self._track, uniform=uniform) <= most_rows:
+                self._try(TimetableModel(self._track, uniform=uniform, clock=clock), seed, clock)
 
     def _try(self, timetable: TimetableModel, seed: int, clock: Clock) -> None:
         prefer_passengers(timetable, self._directions)

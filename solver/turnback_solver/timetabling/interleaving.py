@@ -6,40 +6,70 @@ from itertools import product
 
 import numpy as np
 
+from turnback_solver.compiled.arrays import Floats, Ints
 from turnback_solver.timetabling.clock import Clock
+from turnback_solver.timetabling.overtakes import find_overtakes
 from turnback_solver.timetabling.running import running_limits
-from turnback_solver.timetabling.track import HOUR, Times, Track
+from turnback_solver.timetabling.track import HOUR, Course, Separation, Times, Track
 
-_TRIES = 6
+# The share of a faster train's gain that it takes by overtaking. It gives up the rest by waiting.
+_GAINS_KEPT = (1.0, 0.0, 0.7, 1.0, 0.4, 0.85)
 
 
-def interleavings(track: Track, seed: int, clock: Clock) -> Iterator[Times]:
+def interleavings(track: Track, seed: int, clock: Clock, rounds: int = 1) -> Iterator[Times]:
+    """Each time, each route begins at a random point of the hour."""
     draw = random.Random(seed)
-    for _ in range(_TRIES):
-        if not clock.is_over() and (times := _interleaved(track, draw)):
+    for kept in _GAINS_KEPT * rounds * (2 if track.loops else 1):
+        if clock.is_over():
+            return
+        ideal = {
+            course: _ideal_times(course, draw.random(), kept * bool(track.loops))
+            for course in track.courses
+        }
+        if (times := _fitted(track, ideal)) and _within_two_tracks(track, times):
             yield times
 
 
-def _interleaved(track: Track, draw: random.Random) -> Times | None:
-    """Each route begins at a random point of the cycle. No train overtakes."""
+def _ideal_times(course: Course, phase: float, gain_kept: float) -> Floats:
+    """[trip, event]. Only their order counts."""
+    starts = HOUR * (np.arange(course.frequency) + phase) / course.frequency
+    return np.asarray(starts[:, None] + gain_kept * np.cumsum([0, *course.least]))
+
+
+def _fitted(track: Track, ideal: dict[Course, Floats]) -> Times | None:
     tensions, numbers = running_limits(track)
-    turns = {each: (np.arange(each.frequency) + draw.random()) / each.frequency for each in numbers}
     wanted = []
     for leader, follower in product(track.courses, repeat=2):
-        separations = [
-            each
-            for station in track.shared_stations(leader, follower)
-            for each in track.separations(leader, follower, station)
-        ]
-        if not separations:
-            continue
-        early, late, seconds = np.array(separations).T
-        nearest = np.searchsorted(turns[follower], turns[leader], side="right")
-        next_hour, nearest = np.divmod(nearest, follower.frequency)
-        after, before = numbers[follower][nearest][:, late], numbers[leader][:, early]
-        wanted.append((after, before, HOUR * next_hour[:, None] - seconds))
-        tensions.limit(*wanted[-1], price=1.0)
+        for places, separations in _followers(track, leader, follower, ideal):
+            early, late, seconds = np.array(separations).T
+            hours, nearest = np.divmod(places, follower.frequency)
+            after, before = numbers[follower][nearest][:, late], numbers[leader][:, early]
+            wanted.append((after, before, HOUR * hours[:, None] - seconds))
+            tensions.limit(*wanted[-1], price=1.0)
     best = tensions.best_times()
     if any((best[before] - best[after] > most).any() for after, before, most in wanted):
         return None
     return [best[own] for own in numbers.values()]
+
+
+def _followers(
+    track: Track, leader: Course, follower: Course, ideal: dict[Course, Floats]
+) -> Iterator[tuple[Ints, list[Separation]]]:
+    """For each of the leader's trips, the next of the follower's, counting on through the hours."""
+    stretches, places = track.stretches(leader, follower), []
+    for separations, _ in stretches:
+        middle = separations[len(separations) // 2].leader_event
+        ahead = ideal[leader][:, middle] - ideal[follower][0, middle]
+        # The hair keeps a trip from following itself.
+        places.append(np.floor(ahead * follower.frequency / HOUR + 1e-9).astype(np.int64) + 1)
+        yield places[-1], separations
+    for (_, loop), before, after in zip(stretches, places, places[1:], strict=False):
+        assert loop is not None
+        # The platform is next wanted by the first train that follows on both sides.
+        yield np.maximum(before, after), [Separation(2 * loop + 1, 2 * loop, 0)]
+
+
+def _within_two_tracks(track: Track, times: Times) -> bool:
+    overtakes = list(find_overtakes(track, times))
+    waiting = {(each.station, each.waiting) for each in overtakes}
+    return waiting.isdisjoint((each.station, each.overtaking) for each in overtakes)

@@ -18,12 +18,13 @@ class Passing(NamedTuple):
 
 
 def find_overtakes(track: Track, times: Times) -> Iterator[Passing]:
-    for station in sorted(track.loops):
+    own = dict(zip(track.courses, times, strict=True))
+    for station in sorted(track.loops.intersection(track.stations)):
         arrival, departure = 2 * station, 2 * station + 1
         for fast, slow in permutations(track.courses, 2):
             if track.can_overtake(fast, slow, station):
-                waiting = times[slow.route]
-                later = (times[fast.route][:, arrival, None] - waiting[:, arrival]) % HOUR
+                waiting = own[slow]
+                later = (own[fast][:, arrival, None] - waiting[:, arrival]) % HOUR
                 inside = later < waiting[:, departure] - waiting[:, arrival]
                 for one, other in np.argwhere(inside).tolist():
                     yield Passing(station, (fast.route, one), (slow.route, other))
