@@ -8,7 +8,7 @@ from turnback_solver.tracker import Tracker
 
 _FIRST_TURN_WORK = 20_000
 _LONGEST_TURN_WORK = 500_000
-_STALE = 0.1
+_STALE = 0.05
 # Of the time limit.
 _RULE_CHECK_SHARE = 0.2
 
@@ -26,7 +26,7 @@ def run_auto(tracker: Tracker, starts: list[Plan]) -> StopReason:
         # A good scheme is worth more than a good bound, until better ones stop coming.
         fresh = search.staleness < _STALE
         tracker.phase = Phase.SEARCHING if fresh else Phase.PROVING
-        search.advance(2 * work if fresh else work / 16)
+        search.advance(2 * work if fresh else work / 32)
         proof.advance(work)
         work = min(2 * work, _LONGEST_TURN_WORK)
     return reason
