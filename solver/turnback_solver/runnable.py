@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from turnback_solver.baseline import find_baseline
 from turnback_solver.corridor import build_corridor
 from turnback_solver.options import MIN_TIME_LIMIT_SECONDS, SolveOptions
 from turnback_solver.plan import tidied, to_plan, to_scheme
@@ -57,7 +58,7 @@ class _Runnable:
         tracker = self._tracker
         # An early scheme, in case the solve is cut short.
         self._try(self._options.starting_scheme)
-        self._try(self._cautious_search(_UTMOST_CAUTION, _FIRST_SEARCH, None))
+        self._try_ever_fewer_routes()
         free = self._unrestricted_solve(_UNRESTRICTED)
         if free.stop_reason is StopReason.TIME_LIMIT and (
             not free.scheme or self._try(free.scheme)
@@ -73,10 +74,26 @@ class _Runnable:
         if self._best:
             timetabler, verdict = self._best
             timetable = timetabler.finish(verdict, self._clock(1))
+        elif free.scheme:
+            timetabler, clock = (
+                Timetabler(self._problem, free.scheme, self._options.seed),
+                self._clock(1),
+            )
+            if (verdict := timetabler.decide(clock.part(clock.seconds_left, 1 / 2))).impossible:
+                timetable = timetabler.finish(verdict, clock)
         kept = self._best and self._best[0].scheme == free.scheme
         reason = ending or (free.stop_reason if kept else StopReason.CONVERGED)
         result = result_of(tracker, reason, free.baseline, free.notices)
         return replace(result, timetable=timetable, unrestricted_best=self._beside(free, result))
+
+    def _try_ever_fewer_routes(self) -> None:
+        """One route is the easiest to timetable, so that comes first."""
+        fewest = max(1, len(self._problem.pinned_routes))
+        if baseline := find_baseline(self._problem, self._tracker.corridor):
+            self._try(baseline.scheme)
+        for routes in range(self._problem.rules.max_routes, fewest - 1, -1):
+            if self._try(self._cautious_search(_UTMOST_CAUTION, _FIRST_SEARCH, None, routes)):
+                return
 
     def _bisect(self, start: Scheme) -> None:
         bold, safe = _LEAST_CAUTION, float(_MOST_CAUTION)
@@ -138,9 +155,12 @@ class _Runnable:
             tracker.raise_bound(result.lower_bound)
         return result
 
-    def _cautious_search(self, caution: float, share: float, start: Scheme | None) -> Scheme | None:
+    def _cautious_search(
+        self, caution: float, share: float, start: Scheme | None, routes: int | None = None
+    ) -> Scheme | None:
         self._tracker.phase, corridor = Phase.SEARCHING, build_corridor(self._problem)
         corridor.terms["caution"] = caution
+        corridor.terms["max_routes"] = routes or self._problem.rules.max_routes
         options = replace(self._options, time_limit_seconds=self._seconds(share))
         heartbeat = Reporter(lambda _: self._report(Phase.SEARCHING))
         search = Tracker(self._problem, corridor, options, heartbeat, self._stop)

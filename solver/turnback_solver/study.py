@@ -58,6 +58,7 @@ class ComparedScheme:
     scheme: Scheme | None
     evaluation: Evaluation | None
     gap: float | None = None
+    infeasible: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

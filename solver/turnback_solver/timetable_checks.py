@@ -1,22 +1,28 @@
-"""What makes a stored timetable malformed for a problem. It does not look for conflicts."""
+"""What makes a stored timetable malformed for a problem. Conflicts are not looked for."""
 
 from collections.abc import Iterator
+from itertools import islice, pairwise
 
 from turnback_solver.faults import Fault, number_faults, quoted, under
 from turnback_solver.problem import Problem
 from turnback_solver.scheme import scheme_faults
 from turnback_solver.timetable import Timetable, Trip
 
+_NOISE = 1e-6
+
 
 def timetable_faults(timetable: Timetable, problem: Problem) -> Iterator[Fault]:
     if timetable.rules != problem.timetable_rules:
         yield Fault("rules", "are not the problem's timetable_rules")
     yield from under("scheme", scheme_faults(timetable.scheme, problem))
+    faults: list[Fault] = []
     for index, trip in enumerate(timetable.trips):
-        yield from under(f"trips[{index}]", _trip_faults(trip, timetable, problem))
+        faults += under(f"trips[{index}]", _trip_faults(trip, timetable, problem))
     worked = sorted(leg.trip_index for duty in timetable.duties for leg in duty.legs)
     if worked != list(range(len(timetable.trips))):
-        yield Fault("duties", "must have each trip in exactly one leg")
+        faults.append(Fault("duties", "must have each trip in exactly one leg"))
+    # One slip in the times is enough to show that the line has changed.
+    yield from faults or islice(_haste(timetable, problem), 1)
     for index, duty in enumerate(timetable.duties):
         yield from number_faults(f"duties[{index}].trains", duty.trains, least=1)
     for index, overtake in enumerate(timetable.overtakes):
@@ -39,3 +45,35 @@ def _trip_faults(trip: Trip, timetable: Timetable, problem: Problem) -> Iterator
         for name in ("arrival_seconds", "departure_seconds"):
             yield from number_faults(f"events[{index}].{name}", getattr(event, name), least=latest)
             latest = getattr(event, name)
+
+
+def _haste(timetable: Timetable, problem: Problem) -> Iterator[Fault]:
+    """Where a train is quicker than the line allows."""
+    for path, verb, taken, needed in _durations(timetable, problem):
+        if taken < needed - _NOISE:
+            yield Fault(path, f"{verb} in {taken:g} s, but on this line that takes {needed:g} s")
+
+
+def _durations(timetable: Timetable, problem: Problem) -> Iterator[tuple[str, str, float, float]]:
+    line, trips = problem.line, timetable.trips
+    position = {station.id: at for at, station in enumerate(line.stations)}
+    for number, trip in enumerate(trips):
+        for index, (before, event) in enumerate(pairwise(trip.events), 1):
+            path, at = f"trips[{number}].events[{index}]", position[event.station]
+            near, far = sorted((position[before.station], at))
+            running = sum(section.run_seconds for section in line.sections[near:far])
+            yield path, "is reached", event.arrival_seconds - before.departure_seconds, running
+            if event.stops and event is not trip.events[-1]:
+                standing = event.departure_seconds - event.arrival_seconds
+                yield path, "is served", standing, line.stations[at].stop_seconds
+    for number, duty in enumerate(timetable.duties):
+        for index, leg in enumerate(duty.legs):
+            laps, following = divmod(index + 1, len(duty.legs))
+            hours = duty.legs[following].hour + laps * duty.trains - leg.hour
+            end, start = (
+                trips[leg.trip_index].events[-1],
+                trips[duty.legs[following].trip_index].events[0],
+            )
+            if turnback := line.stations[position[end.station]].turnback:
+                turning = start.arrival_seconds + 3600 * hours - end.departure_seconds
+                yield f"duties[{number}].legs[{index}]", "turns", turning, turnback.seconds

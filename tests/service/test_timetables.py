@@ -137,6 +137,19 @@ def test_missing_coordinates_and_an_edited_timetable_are_named(files, tmp_path):
     assert 'standard input: trips[2].events[1].station: "X" is not on the line' in run.stderr
 
 
+@pytest.mark.parametrize(
+    ("place", "field", "complaint"),
+    [("sections", "run_seconds", "is reached in"), ("stations", "stop_seconds", "is served in")],
+)
+def test_a_timetable_of_a_quicker_line_is_refused(files, tmp_path, place, field, complaint):
+    problem = json.loads(files[0].read_text())
+    problem["line"][place][1][field] = 900
+    flags = "-o", tmp_path / "feed.zip", *SPAN
+    run = turnback("export-gtfs", "-", files[1], *flags, stdin=json.dumps(problem))
+    assert run.returncode == 2
+    assert complaint in run.stderr
+
+
 def test_bad_flags_are_all_named(files):
     flags = (
         "--hours",

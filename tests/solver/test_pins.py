@@ -8,12 +8,14 @@ from tests.support.enumeration import enumerated_optimum
 from tests.support.lines import TRAIN, line_problem, random_problem, scheme_of
 from tests.support.proofs import prove_alone
 from turnback_solver import (
+    ComparisonStudy,
     InvalidInputError,
     Method,
     PinnedRoute,
     Rule,
     SolveOptions,
     SolveStatus,
+    Study,
     evaluate,
     solve,
 )
@@ -126,6 +128,12 @@ def test_a_pin_that_breaks_a_rule_is_explained_and_cured():
         [("rules.max_route_frequency", 12)],
         [("pinned_routes[0]", 0)],
     ]
+
+
+def test_a_comparison_says_when_a_pin_rules_out_a_column():
+    problem = pinned(line_problem("ABC", {"AC": 10}, max_routes=2), pin("AC"))
+    comparison = solve(problem, SolveOptions(study=Study(comparison=ComparisonStudy()))).comparison
+    assert [each.infeasible for each in comparison.schemes] == [False, True, False]
 
 
 def test_malformed_pins_are_all_named():

@@ -15,6 +15,7 @@ from turnback_solver import (
     StopReason,
     Study,
     TimetableRules,
+    Turnback,
     evaluate,
     solve,
 )
@@ -62,6 +63,17 @@ def test_otherwise_a_dearer_one_is_returned_with_the_bound_of_all_schemes():
     )
 
 
+def test_rigid_intervals_lead_to_frequencies_that_fit_together():
+    stations = {"B": {"turnback": Turnback(end_capacity=20)}}
+    problem = line_problem("ABC", {"AB": 60, "AC": 9}, stations, max_routes=2)
+    rules = TimetableRules(min_headway_seconds=200, max_interval_deviation=0)
+    result = solve(problem := dataclasses.replace(problem, timetable_rules=rules), RUNNABLE)
+    check_timetable(problem, result.timetable)
+    assert result.unrestricted_best.extra_cost > 0
+    # At most 18 trains fit, and only equal frequencies can take turns that closely.
+    assert [route.frequency for route in result.scheme.routes] == [9, 9]
+
+
 def test_stopping_at_the_first_scheme_still_gives_its_timetable():
     problem, stop = slow_stops(), threading.Event()
     result = solve(problem, RUNNABLE, lambda report: report.scheme and stop.set(), stop)
@@ -76,6 +88,7 @@ def test_pins_that_cannot_run_leave_no_scheme_but_prove_no_infeasibility():
         SolveOptions(runnable=True, work_limit=5000),
     )
     assert (result.status, result.scheme) == (SolveStatus.NO_SOLUTION_FOUND, None)
+    assert result.timetable.cures[0].overtaking_stations
     assert (len(result.unrestricted_best.scheme.routes), result.unrestricted_best.extra_cost) == (
         2,
         None,

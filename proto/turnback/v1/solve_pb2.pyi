@@ -430,7 +430,9 @@ class Result(_message.Message):
 
     @_builtins.property
     def timetable(self) -> _timetable_pb2.Timetable:
-        """Set by a timetable study, and by a runnable solve that found a scheme."""
+        """Set by a timetable study, and by a runnable solve. If that found no scheme with a timetable,
+        this says why the unrestricted best has none, time permitting.
+        """
 
     @_builtins.property
     def unrestricted_best(self) -> Global___UnrestrictedBest:

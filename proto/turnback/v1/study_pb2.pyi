@@ -247,10 +247,13 @@ class ComparedScheme(_message.Message):
     SCHEME_FIELD_NUMBER: _builtins.int
     EVALUATION_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
+    INFEASIBLE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """For people."""
     gap: _builtins.float
     """The proven gap to the best of its kind. Unset for a scheme that was not solved for."""
+    infeasible: _builtins.bool
+    """Whether it is proven that no scheme of its kind keeps the rules."""
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """Unset if none of its kind was found."""
@@ -266,10 +269,11 @@ class ComparedScheme(_message.Message):
         scheme: _scheme_pb2.Scheme | None = ...,
         evaluation: _evaluation_pb2.Evaluation | None = ...,
         gap: _builtins.float | None = ...,
+        infeasible: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "evaluation", b"evaluation", "gap", b"gap", "scheme", b"scheme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "evaluation", b"evaluation", "gap", b"gap", "name", b"name", "scheme", b"scheme"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "evaluation", b"evaluation", "gap", b"gap", "infeasible", b"infeasible", "name", b"name", "scheme", b"scheme"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

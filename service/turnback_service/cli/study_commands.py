@@ -59,7 +59,7 @@ def sweep(
     server: OptionalServer = None,
     access: Access,
 ) -> None:
-    """Solve under other demands or fleets, and name the scheme that holds up best."""
+    """Find the scheme that holds up under other demands or fleets."""
     with plain_failures():
         from turnback_service.cli.inputs import solve_input
         from turnback_service.cli.solve import run_solve

@@ -57,7 +57,10 @@ def timetable(
     server: OptionalServer = None,
     access: Access,
 ) -> None:
-    """Find a conflict-free timetable for a scheme, or say why it has none."""
+    """Find a timetable for a scheme, or say why it has none.
+
+    --json prints the timetable alone, and -o saves the result that holds it.
+    """
     with plain_failures():
         from turnback_service.cli.inputs import solve_input
         from turnback_service.cli.solve import run_solve
@@ -77,7 +80,7 @@ def export_gtfs(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The zip to write.")],
     flags: GtfsFlags,
 ) -> None:
-    """Write a timetable as a GTFS feed, for a span of hours and dates."""
+    """Write a timetable as a GTFS feed."""
     with plain_failures():
         from turnback_service.cli.gtfs_export import run_gtfs_export
 

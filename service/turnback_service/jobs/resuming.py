@@ -49,6 +49,8 @@ def cancelled_result(job: Job, priced: EvaluateSchemeResponse | None) -> Result:
         result.status = solve_pb2.SOLVE_STATUS_FEASIBLE
         result.scheme.CopyFrom(job.progress.scheme)
         result.evaluation.CopyFrom(priced.evaluation)
+        if job.options.runnable:
+            result.notices.append("The scheme has a timetable, but the job ended before giving it.")
         if priced.HasField("baseline"):
             result.baseline.CopyFrom(priced.baseline)
     continue_result(result, job.progress)

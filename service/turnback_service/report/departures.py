@@ -16,10 +16,10 @@ def departure_table(line: Line, timetable: Timetable, encoding: str) -> Table:
     for trip in timetable.trips:
         groups.setdefault((trip.route_index, trip.direction), []).append(trip)
     table = plain_table(
-        left=["Route", "From", "Takes", "Leaves, in min:s past the hour"], right=[], gap=2
+        left=["Route", "From", "To", "Takes", "Leaves, min:s past the hour"], right=[], gap=2
     )
     for (route, _), trips in sorted(groups.items()):
-        origin = trips[0].events[0].station
+        ends = (trips[0].events[end].station for end in (0, -1))
         minutes = [
             round((trip.events[-1].arrival_seconds - trip.events[0].departure_seconds) / 60)
             for trip in trips
@@ -28,7 +28,7 @@ def departure_table(line: Line, timetable: Timetable, encoding: str) -> Table:
         leaving = sorted(past_the_hour(trip.events[0].departure_seconds) for trip in trips)
         table.add_row(
             Text(str(route + 1), route_colour(route)),
-            Text(shortened(printable(labels.get(origin, origin), encoding), 20)),
+            *(Text(shortened(printable(labels[end], encoding), 14)) for end in ends),
             f"{takes} min",
             " ".join(leaving),
         )

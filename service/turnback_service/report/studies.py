@@ -39,7 +39,9 @@ def comparison_parts(comparison: Comparison, encoding: str) -> Iterator[Renderab
     for each in columns:
         name = printable(each.name, encoding)
         if not each.HasField("scheme"):
-            yield Text(f"{name}: no scheme was found.")
+            yield Text(
+                f"{name}: no scheme {'keeps the rules' if each.infeasible else 'was found'}."
+            )
         elif rules := dict.fromkeys(violation.rule for violation in each.evaluation.violations):
             yield Text(f"{name} breaks rules: {', '.join(map(rule_name, rules))}.")
 

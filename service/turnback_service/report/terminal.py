@@ -32,7 +32,9 @@ def result_report(problem: Problem, result: Result, console: Console) -> str:
     if result.HasField("sweep"):
         parts += sweep_parts(result.sweep, console.encoding)
         parts += ["Under the problem as given, it runs like this:"] * result.HasField("scheme")
-    if verdicts.is_timetable_study(result):
+    if result.HasField("timetable") and (
+        verdicts.is_timetable_study(result) or not result.HasField("scheme")
+    ):
         scheme = result.timetable.scheme
         parts += [
             "",

@@ -5,6 +5,8 @@ start with a *lead* as long as the time that it will gain. Running slowly and wa
 stops use that gain up, and a loop ends it. `caution` scales the lead, and so errs to either side.
 """
 
+import math
+
 from turnback_solver.compiled.jit import subroutine
 from turnback_solver.corridor import Corridor
 from turnback_solver.plan import Plan, PlannedRoute
@@ -18,6 +20,7 @@ def catching_up_excess(corridor: Corridor, plan: Plan) -> float:
     for route in plan:
         if route.frequency:
             excess += _excess_hours(corridor, plan, route)
+            excess += _clashing_hours(corridor, plan, route)
     headway: float = corridor.terms[0].headway_hours
     return excess / headway
 
@@ -51,4 +54,17 @@ def _excess_hours(corridor: Corridor, plan: Plan, route: PlannedRoute) -> float:
                 not station.allows_overtaking
             )
         excess += max(0.0, needed - 1 - _NOISE)
+    return excess
+
+
+@subroutine
+def _clashing_hours(corridor: Corridor, plan: Plan, route: PlannedRoute) -> float:
+    """Even trains of two routes come closer the less their frequencies have in common."""
+    terms, excess = corridor.terms[0], 0.0
+    for other in plan:
+        if other.frequency and max(route.first, other.first) < min(route.last, other.last):
+            one, two = route.frequency, other.frequency
+            closest = math.gcd(one, two) / (2 * one * two)
+            leeway = terms.interval_deviation * (1 / one + 1 / two) / 2
+            excess += max(0.0, terms.headway_hours - closest - leeway - _NOISE) * (one != two)
     return excess

@@ -7,7 +7,7 @@ from turnback_solver.evaluation import Evaluation
 from turnback_solver.evaluator import evaluate_plan
 from turnback_solver.plan import to_plan
 from turnback_solver.problem import Problem
-from turnback_solver.result import Result
+from turnback_solver.result import Result, SolveStatus
 from turnback_solver.scheme import Scheme
 from turnback_solver.studies.series import Series
 from turnback_solver.study import ComparedScheme, Comparison, ComparisonStudy
@@ -19,9 +19,15 @@ def run_comparison(problem: Problem, study: ComparisonStudy, series: Series) -> 
     def priced(scheme: Scheme) -> Evaluation:
         return evaluate_plan(problem, corridor, to_plan(problem, scheme))
 
-    def column(name: str, scheme: Scheme | None, gap: float | None = None) -> ComparedScheme:
+    def column(name: str, scheme: Scheme | None) -> ComparedScheme:
         return ComparedScheme(
-            name=name, scheme=scheme, evaluation=priced(scheme) if scheme else None, gap=gap
+            name=name, scheme=scheme, evaluation=priced(scheme) if scheme else None
+        )
+
+    def solved(name: str, result: Result) -> ComparedScheme:
+        infeasible = result.status is SolveStatus.INFEASIBLE
+        return dataclasses.replace(
+            column(name, result.scheme), gap=result.gap, infeasible=infeasible
         )
 
     if study.schemes:
@@ -46,8 +52,8 @@ def run_comparison(problem: Problem, study: ComparisonStudy, series: Series) -> 
     best = series.solve("Best of all", problem, simpler.scheme, left=1, explain=True)
     columns = [
         column("All-stop", best.baseline.scheme if best.baseline else None),
-        column("Short turns only", simpler.scheme, simpler.gap),
-        column("Best of all", best.scheme, best.gap),
+        solved("Short turns only", simpler),
+        solved("Best of all", best),
     ]
     whole = series.result(problem, None)
     return dataclasses.replace(

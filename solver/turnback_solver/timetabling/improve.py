@@ -11,6 +11,7 @@ from turnback_solver.timetabling.model import TimetableModel, row_count
 from turnback_solver.timetabling.passengers import Passengers
 from turnback_solver.timetabling.polish import polished
 from turnback_solver.timetabling.preferences import prefer_passengers
+from turnback_solver.timetabling.running import suits_tensions
 from turnback_solver.timetabling.track import Times, Track
 
 _ATTEMPT_SECONDS = 0.6
@@ -27,17 +28,16 @@ class Best:
     def __init__(self, track: Track, directions: list[Passengers], first: Times) -> None:
         self._track = track
         self._directions = [each.with_phantoms(track) for each in directions]
-        started = time.monotonic()
-        self.times = [polished(track, first, each) for each in self._directions]
-        self._polishing_seconds = time.monotonic() - started
-        self._latest = first
+        self.times, self._latest = [first] * len(directions), first
 
     def improve(self, seed: int, clock: Clock) -> None:
         """Ends once a round of attempts saves little, or sooner with the clock."""
-        if len(self._track.courses) == 1:
+        started = time.monotonic()
+        self._offer(self._latest, clock)
+        if len(self._track.courses) == 1 and suits_tensions(self._track):
             return
         # Polishing cannot be interrupted, so time is kept back for it.
-        clock = clock.part(clock.seconds_left - 2 * self._polishing_seconds)
+        clock = clock.part(clock.seconds_left - (time.monotonic() - started))
         with suppress(OutOfTimeError):
             for number in range(_MOST_ROUNDS):
                 before = self._added_hours
@@ -55,7 +55,7 @@ class Best:
 
     def _round(self, seed: int, clock: Clock) -> None:
         for times in interleavings(self._track, seed, clock.part(2 * _ATTEMPT_SECONDS), rounds=3):
-            self._offer(times)
+            self._offer(times, clock)
         for uniform, most_rows in ((True, MOST_ROWS), (False, _MOST_FULL_ROWS)):
             if row_count(self._track, uniform=uniform) <= most_rows:
                 self._try(TimetableModel(self._track, uniform=uniform, clock=clock), seed, clock)
@@ -67,12 +67,14 @@ class Best:
             timetable.start_from(self._latest)
             verdict = attempt(timetable, strategy, seed, clock.part(_ATTEMPT_SECONDS))
             if verdict.times:
-                self._offer(verdict.times)
+                self._offer(verdict.times, clock)
             if verdict.proven:
                 return
 
-    def _offer(self, times: Times) -> None:
+    def _offer(self, times: Times, clock: Clock) -> None:
         for index, passengers in enumerate(self._directions):
-            new, old = polished(self._track, times, passengers), self.times[index]
+            new, old = times, self.times[index]
+            if suits_tensions(self._track) and not clock.is_over():
+                new = polished(self._track, times, passengers)
             if passengers.added_hours(self._track, new) < passengers.added_hours(self._track, old):
                 self.times[index], self._latest = new, times

@@ -9,7 +9,7 @@ import numpy as np
 from turnback_solver.compiled.arrays import Floats, Ints
 from turnback_solver.timetabling.clock import Clock
 from turnback_solver.timetabling.overtakes import find_overtakes
-from turnback_solver.timetabling.running import running_limits
+from turnback_solver.timetabling.running import running_limits, suits_tensions
 from turnback_solver.timetabling.track import HOUR, Course, Separation, Times, Track
 
 # The share of a faster train's gain that it takes by overtaking. It gives up the rest by waiting.
@@ -20,7 +20,7 @@ def interleavings(track: Track, seed: int, clock: Clock, rounds: int = 1) -> Ite
     """Each time, each route begins at a random point of the hour."""
     draw = random.Random(seed)
     for kept in _GAINS_KEPT * rounds * (2 if track.loops else 1):
-        if clock.is_over():
+        if clock.is_over() or not suits_tensions(track):
             return
         ideal = {
             course: _ideal_times(course, draw.random(), kept * bool(track.loops))

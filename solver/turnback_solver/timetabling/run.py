@@ -1,6 +1,8 @@
 """The timetabling of one scheme, in the stages that a caller may stop between."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 from turnback_solver.assignment.assign import assign
 from turnback_solver.corridor import INBOUND, OUTBOUND, build_corridor
@@ -46,7 +48,7 @@ class Timetabler:
             status=TimetableStatus.NOT_FOUND,
             scheme=self.scheme,
             rules=self._problem.timetable_rules,
-            notices=tuple(each.message for each in self.evaluation.violations[:3]),
+            notices=tuple(self._broken_rules()),
         )
         if verdict.times:
             return self._improved(
@@ -59,12 +61,20 @@ class Timetabler:
             return replace(blank, notices=(*blank.notices, too_many))
         return blank
 
+    def _broken_rules(self) -> Iterator[str]:
+        for _, violations in groupby(self.evaluation.violations, key=lambda each: each.rule):
+            first, *others = violations
+            yield first.message + f" That rule is broken {len(others) + 1} times." * bool(others)
+
     def _improved(self, blank: Timetable, first: Times, clock: Clock) -> Timetable:
         clock.begin(IMPROVING)
         directions = [
             passengers_of(self._corridor, self._plan, self._assignment, direction)
             for direction in (OUTBOUND, INBOUND)
         ]
+        if clock.is_over():
+            cut_short = "The timetable was not improved, so it may hold trains needlessly."
+            blank = replace(blank, notices=(*blank.notices, cut_short))
         best = Best(self._track, directions, first)
         best.improve(self._seed, clock)
         timetable = with_trips(self._problem, blank, self._track, best.times)

@@ -6,6 +6,14 @@ from turnback_solver.compiled.arrays import Ints
 from turnback_solver.timetabling.tension import Tensions
 from turnback_solver.timetabling.track import HOUR, Course, Track
 
+# A least-cost flow cannot be interrupted, and at this size takes seconds.
+_MOST_CALLS = 8000
+
+
+def suits_tensions(track: Track) -> bool:
+    calls = (course.frequency * len(track.events(course)) // 2 for course in track.courses)
+    return sum(calls) <= _MOST_CALLS
+
 
 def running_limits(track: Track) -> tuple[Tensions, dict[Course, Ints]]:
     """Also gives, for each course, [trip, event]: the number of that time."""

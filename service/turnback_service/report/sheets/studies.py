@@ -51,7 +51,10 @@ def _comparison(comparison: Comparison) -> Sheet:
 
     def column(each: ComparedScheme) -> list[Cell]:
         if not each.HasField("scheme"):
-            return [*[None] * (len(labels) - 1), "no scheme found"]
+            return [
+                *[None] * (len(labels) - 1),
+                "impossible" if each.infeasible else "no scheme found",
+            ]
         evaluation = each.evaluation
         return [
             *(amount(figure(evaluation.cost, field)) for field in COST_PARTS),
