@@ -2,6 +2,8 @@
 
 import functools
 import hashlib
+import inspect
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -21,9 +23,22 @@ class ImportAwareCache(FunctionCache):  # type: ignore[misc]
         digest = hashlib.sha256()
         for module in sorted(_with_imports(function.__module__)):
             digest.update(_source(module).encode())
-        self._cache_file = IndexDataCacheFile(
-            self.cache_path, self._impl.filename_base, digest.hexdigest()
-        )
+        self._cache_file = _CacheFile(self.cache_path, self._impl.filename_base, digest.hexdigest())
+        beside_source = Path(inspect.getfile(function)).with_name("__pycache__")
+        if os.access(beside_source, os.R_OK) and not os.access(beside_source, os.W_OK):
+            self._cache_file.installed = IndexDataCacheFile(
+                str(beside_source), self._impl.filename_base, digest.hexdigest()
+            )
+
+
+class _CacheFile(IndexDataCacheFile):  # type: ignore[misc]
+    """numba ignores a cache that it cannot write to, such as the one built into an image."""
+
+    installed: IndexDataCacheFile | None = None
+
+    def load(self, key: object) -> Any:
+        # The key names the processor, so code that was made for another is never found.
+        return super().load(key) or (self.installed and self.installed.load(key))
 
 
 @functools.cache
