@@ -13,6 +13,11 @@ def available_cores() -> int:
     return max(1, math.ceil(min(cores or 1, cpu_limit(_CGROUP))))
 
 
+def share_of_cores(solves: int) -> int:
+    """For each of that many solves at once. More threads would only be throttled."""
+    return max(1, available_cores() // max(1, solves))
+
+
 def cpu_limit(cgroup: Path) -> float:
     """In cores, from either version of Linux's control groups. Infinite if there is none."""
     for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):

@@ -19,12 +19,12 @@ from turnback_service.jobs.wire import Failure, Notice, Question
 from turnback_service.messages import answers
 from turnback_service.messages.requests import read_solve_request
 from turnback_solver import InvalidInputError, warm_up
-from turnback_solver.cores import available_cores
+from turnback_solver.cores import share_of_cores
 
 Request = SolveRequest | Question
 
 
-def main(server: Connection) -> None:
+def main(server: Connection, slots: int) -> None:
     _die_when_stdin_closes()
     _be_first_to_go_when_memory_runs_out()
     requests: SimpleQueue[tuple[Request, Event]] = SimpleQueue()
@@ -34,16 +34,18 @@ def main(server: Connection) -> None:
     while True:
         request, stop = requests.get()
         try:
-            server.send(_answer(request, stop, server))
+            server.send(_answer(request, stop, server, share_of_cores(slots)))
         except Exception:
             server.send(Failure(traceback.format_exc()))
 
 
-def _answer(request: Request, stop: Event, server: Connection) -> Message | InvalidInputError:
+def _answer(
+    request: Request, stop: Event, server: Connection, cores: int
+) -> Message | InvalidInputError:
     if isinstance(request, SolveRequest):
         problem, options = read_solve_request(request)
-        # More threads than cores would only take memory from other callers' jobs.
-        threads = min(options.threads or available_cores(), available_cores())
+        # More threads than cores would only take time and memory from other callers' jobs.
+        threads = min(options.threads or cores, cores)
         return answers.solve(problem, replace(options, threads=threads), server.send, stop)
     try:
         return answer_question(request)
@@ -82,4 +84,4 @@ def _die_when_stdin_closes() -> None:
 
 
 if __name__ == "__main__":
-    main(Connection(int(sys.argv[1])))
+    main(Connection(int(sys.argv[1])), slots=int(sys.argv[2]))

@@ -153,8 +153,9 @@ class SolverProcess:
         # A fresh interpreter, since forking is unsafe once gRPC is loaded. A session of its own
         # keeps the terminal's Ctrl-C from it.
         with theirs:
+            arguments = map(str, (theirs.fileno(), self._limits.slots))
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.solver_main", str(theirs.fileno())],
+                [sys.executable, "-P", "-m", f"{__package__}.solver_main", *arguments],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
