@@ -8,6 +8,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from tests.service.harness import (
     CHANNEL_OPTIONS,
     error_of,
+    log_entries,
     refusal_of,
     serving,
     solve_request,
@@ -130,6 +131,22 @@ def test_tls(authority, tmp_path):
     with serving(tmp_path, *tls_arguments(tmp_path)) as server, tls_stub(server, authority) as stub:
         assert stub.SubmitJob(SUBMISSION).job.id
         assert error_of(lambda: server.stub.SubmitJob(SUBMISSION)).code().name == "UNAVAILABLE"
+
+
+def test_a_renewed_certificate_is_served_once_its_key_fits(authority, tmp_path):
+    def submitted(trusted):
+        with tls_stub(server, trusted) as stub:
+            return stub.SubmitJob(SUBMISSION).job.id
+
+    successor = trustme.CA()
+    renewed = successor.issue_cert("127.0.0.1")
+    with serving(tmp_path, *tls_arguments(tmp_path)) as server:
+        renewed.cert_chain_pems[0].write_to_path(tmp_path / "cert.pem")
+        job_id = submitted(authority)
+        assert log_entries(server.log, "keeping the earlier TLS files")
+        renewed.private_key_pem.write_to_path(tmp_path / "key.pem")
+        assert submitted(successor) == job_id
+        assert error_of(lambda: submitted(authority)).code().name == "UNAVAILABLE"
 
 
 def test_mutual_tls_names_the_caller(authority, tmp_path):

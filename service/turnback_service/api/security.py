@@ -3,7 +3,6 @@
 import hashlib
 import hmac
 import re
-import ssl
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ import grpc
 import structlog
 
 from turnback_service.address import Address
+from turnback_service.api.tls import TlsFiles, UnusableTlsError
 
 _TOKEN_LINE = re.compile(r"([\w.@-]{1,64})\s*:\s*([!-~]+)", re.ASCII)
 _SHORTEST_TOKEN = 16
@@ -119,18 +119,7 @@ def _credentials(files: SecurityFiles) -> grpc.ServerCredentials | None:
         return None
     if not (files.certificate and files.key):
         raise SecuritySetupError("TLS needs both --tls-cert and --tls-key")
-    # gRPC would report a bad file only as a port that it cannot bind.
-    checker = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     try:
-        complaint = "--tls-cert and --tls-key must be a PEM certificate and its unencrypted key"
-        checker.load_cert_chain(files.certificate, files.key, password="")
-        if files.client_ca:
-            complaint = "--tls-client-ca must hold PEM certificates"
-            checker.load_verify_locations(files.client_ca)
-    except ssl.SSLError:
-        raise SecuritySetupError(complaint) from None
-    return grpc.ssl_server_credentials(
-        [(files.key.read_bytes(), files.certificate.read_bytes())],
-        files.client_ca.read_bytes() if files.client_ca else None,
-        require_client_auth=bool(files.client_ca),
-    )
+        return TlsFiles(files.certificate, files.key, files.client_ca).credentials
+    except UnusableTlsError as error:
+        raise SecuritySetupError(str(error)) from None
