@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from turnback_service.cli import (
+    example_command,
     import_command,
     job_commands,
     planning_commands,
@@ -60,6 +61,7 @@ for command in (
     job_commands.delete,
     service_commands.serve,
     service_commands.worker,
+    example_command.example,
 ):
     app.command()(with_option_groups(command))
 app.command("import")(with_option_groups(import_command.import_files))
