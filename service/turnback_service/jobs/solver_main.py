@@ -4,7 +4,7 @@ import fcntl
 import os
 import sys
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -29,7 +29,7 @@ def main(server: Connection, slots: int) -> None:
     _be_first_to_go_when_memory_runs_out()
     requests: SimpleQueue[tuple[Request, Event]] = SimpleQueue()
     Thread(target=_listen, args=(server, requests), daemon=True).start()
-    warm_up(lambda: server.send(Notice.COMPILING))
+    _warm_up_in_turn(server)
     server.send(Notice.READY)
     while True:
         request, stop = requests.get()
@@ -37,6 +37,21 @@ def main(server: Connection, slots: int) -> None:
             server.send(_answer(request, stop, server, share_of_cores(slots)))
         except Exception:
             server.send(Failure(traceback.format_exc()))
+
+
+def _warm_up_in_turn(server: Connection) -> None:
+    """A server's processes compile one at a time, so that the rest find the cache filled."""
+
+    def await_turn() -> None:
+        server.send(Notice.COMPILING)
+        with suppress(OSError):
+            # A folder that they all share and no other user can open. It takes no writable disk.
+            lock = os.open(f"/proc/{os.getppid()}/fd", os.O_RDONLY)
+            turn.callback(os.close, lock)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+
+    with ExitStack() as turn:
+        warm_up(await_turn)
 
 
 def _answer(
