@@ -52,7 +52,9 @@ async def _run(
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
     api = Api(api_settings) if api_settings else None
     queue = Queue(database)
-    worker = Worker(database, queue, work) if work.slots else None
+    # A worker leaves jobs to others while it compiles. A server is often alone, and takes a job so
+    # that its caller sees why it waits.
+    worker = Worker(database, queue, work, only_when_warm=not api) if work.slots else None
     monitor = Monitor(database, worker)
     evaluator = Evaluator(work) if api else None
     pools = [part for part in (worker and worker.solvers, evaluator) if part]

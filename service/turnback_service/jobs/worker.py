@@ -28,8 +28,10 @@ log = structlog.get_logger()
 
 
 class Worker:
-    def __init__(self, database: Database, queue: Queue, settings: WorkerSettings) -> None:
-        self.id = str(uuid.uuid4())
+    def __init__(
+        self, database: Database, queue: Queue, settings: WorkerSettings, *, only_when_warm: bool
+    ) -> None:
+        self.id, self._only_when_warm = str(uuid.uuid4()), only_when_warm
         self._database, self._queue, self._settings = database, queue, settings
         self.solvers = SolverPool(settings, size=settings.slots, warm=settings.slots)
         self._leaving, self._started = threading.Event(), False
@@ -66,7 +68,8 @@ class Worker:
         self.solvers.close()
 
     def _open_slots(self) -> int:
-        return 0 if self._leaving.is_set() else self._settings.slots
+        closed = self._leaving.is_set() or (self._only_when_warm and not self.solvers.is_warm)
+        return 0 if closed else self._settings.slots
 
     def _work_on(self, job_id: str) -> None:
         """DBOS takes a return to mean that the job needs no more work from anyone who holds it."""
