@@ -1,0 +1,2 @@
+# The default install: one pod, SQLite and a generated token.
+{}
