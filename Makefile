@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 STUBS_OUT ?= proto
 
-.PHONY: install demo test lint bench stubs check-stubs node-client check-clients
+.PHONY: install demo test lint bench stubs check-stubs node-client check-clients check-deploy
 
 install: $(INSTALLED)
 	@:
@@ -42,6 +42,14 @@ node-client: install
 
 check-clients: node-client
 	TURNBACK_TEST_NODE=1 $(BIN)/python -m pytest tests/service/test_other_clients.py
+
+# Needs Debian's package manager, and TURNBACK_TEST_DATABASE to name a PostgreSQL database.
+check-deploy: install .tools/.installed
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile tests/deploy
+
+.tools/.installed: tests/deploy/install-tools tests/deploy/tools.txt
+	tests/deploy/install-tools $(PYTHON) .tools
+	@touch $@
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc --proto_path=proto
 

@@ -1,0 +1,112 @@
+"""What the templates promise, and that their objects fit together."""
+
+import pytest
+
+from tests.deploy.tools import Release
+
+
+def test_the_default_is_one_pod_on_a_volume_that_is_kept():
+    release = Release("sqlite")
+    deployment, claim = release.one("Deployment"), release.one("PersistentVolumeClaim")
+    assert (deployment["spec"]["replicas"], deployment["spec"]["strategy"]["type"]) == (
+        1,
+        "Recreate",
+    )
+    assert claim["metadata"]["annotations"]["helm.sh/resource-policy"] == "keep"
+    volume = {"name": "data", "persistentVolumeClaim": {"claimName": claim["metadata"]["name"]}}
+    assert volume in release.pods["api"]["spec"]["volumes"]
+
+
+def test_each_install_has_a_token_of_its_own():
+    assert Release("sqlite").one("Secret")["data"] != Release("sqlite").one("Secret")["data"]
+
+
+def test_keda_alone_sets_the_number_of_workers():
+    release = Release("postgresql")
+    workers, scaling = release.one("Deployment", "worker"), release.one("ScaledObject")["spec"]
+    (trigger,) = scaling["triggers"]
+    assert "replicas" not in workers["spec"]
+    assert scaling["scaleTargetRef"]["name"] == workers["metadata"]["name"]
+    assert release.one("TriggerAuthentication", trigger["authenticationRef"]["name"])
+    slots = release.one("ConfigMap", "worker")["data"]["TURNBACK_WORKERS"]
+    assert trigger["metadata"]["targetQueryValue"] == slots == "2"
+
+
+def test_fixed_workers_need_no_keda():
+    release = Release("postgresql-fixed")
+    assert [each["spec"]["replicas"] for each in release.all("Deployment")] == [3, 4]
+    assert not [each for each in release.objects if "keda" in each["apiVersion"]]
+    assert release.one("ConfigMap", "api")["data"]["TURNBACK_MAX_QUEUED"] == "1000000"
+    assert "runAsUser" not in release.pods["worker"]["spec"]["securityContext"]
+
+
+def test_every_pod_meets_the_restricted_standard(release):
+    for pod in release.pods.values():
+        spec, (container,) = pod["spec"], pod["spec"]["containers"]
+        assert spec["securityContext"]["runAsNonRoot"] is True
+        assert spec["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert spec["automountServiceAccountToken"] is spec["enableServiceLinks"] is False
+        assert container["securityContext"] == {
+            "allowPrivilegeEscalation": False,
+            "readOnlyRootFilesystem": True,
+            "capabilities": {"drop": ["ALL"]},
+        }
+        assert container["resources"]["limits"]["memory"]
+
+
+def test_each_selector_finds_only_its_own_pods(release):
+    fields = {"Deployment": "selector", "PodDisruptionBudget": "selector"}
+    for kind, field in (fields | {"NetworkPolicy": "podSelector"}).items():
+        for each in release.all(kind):
+            component = each["metadata"]["name"].rpartition("-")[2]
+            assert release.selected_by(each["spec"][field]["matchLabels"]) == {component}
+
+
+@pytest.mark.parametrize(("setting", "reader"), [("maxQueued", "api"), ("retentionDays", "worker")])
+def test_a_setting_restarts_only_the_pods_that_read_it(setting, reader):
+    before, after = Release("postgresql").pods, Release("postgresql", {"jobs": {setting: 9}}).pods
+    assert [name for name in before if before[name] != after[name]] == [reader]
+
+
+def test_workers_and_the_test_get_no_secret_that_they_do_not_need():
+    pods = Release("postgresql").pods
+    keys = {
+        name: {
+            item["key"]
+            for volume in pod["spec"]["volumes"]
+            for item in volume.get("secret", {}).get("items", ())
+        }
+        for name, pod in pods.items()
+    }
+    assert (keys["worker"], keys["test"]) == (set(), {"token", "ca.crt"})
+
+
+def test_the_route_and_the_test_reach_the_api_through_the_policy():
+    release = Release("postgresql")
+    service, (rule,) = release.one("Service", "turnback"), release.one("GRPCRoute")["spec"]["rules"]
+    (port,) = service["spec"]["ports"]
+    assert rule["backendRefs"] == [{"name": service["metadata"]["name"], "port": port["port"]}]
+    assert release.selected_by(service["spec"]["selector"]) == {"api"}
+    _, calls = release.one("NetworkPolicy", "api")["spec"]["ingress"]
+    gateways, test = calls["from"]
+    assert calls["ports"] == [{"port": port["port"]}]
+    assert "gateways" in gateways["namespaceSelector"]["matchLabels"].values()
+    assert release.selected_by(test["podSelector"]["matchLabels"]) == {"test"}
+
+
+def test_with_sqlite_the_pod_may_connect_nowhere():
+    policy = Release("sqlite").one("NetworkPolicy", "api")["spec"]
+    assert ("Egress" in policy["policyTypes"], policy.get("egress")) == (True, None)
+
+
+def test_the_monitor_finds_the_api_and_the_workers():
+    release = Release("postgresql")
+    wanted = release.one("ServiceMonitor")["spec"]["selector"]["matchLabels"].items()
+    (service,) = (s for s in release.all("Service") if wanted <= s["metadata"]["labels"].items())
+    assert release.selected_by(service["spec"]["selector"]) >= {"api", "worker"}
+
+
+@pytest.mark.parametrize("mode", ["sqlite", "postgresql"])
+def test_the_longest_release_name_gives_names_that_fit(mode):
+    names = [each["metadata"]["name"] for each in Release(mode, release="r" * 53).objects]
+    assert max(map(len, names)) <= 63
