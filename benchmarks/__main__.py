@@ -16,6 +16,7 @@ SUITES = (
     "footprint",
     "service",
     "faults",
+    "capacity",
 )
 
 

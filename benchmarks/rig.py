@@ -48,6 +48,10 @@ class Postgres:
         self._options = f"-h 127.0.0.1 -p {address.partition(':')[2]} -k {folder}"
         self._run("initdb", "--auth=trust", "--username=bench")
 
+    @property
+    def pid(self) -> int:
+        return int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+
     def control(self, action: str) -> None:
         """`start`, `stop` or `restart`. It stops as in a crash."""
         log = self._folder / "log"
