@@ -13,6 +13,7 @@ SUITES = (
     "proof",
     "paper",
     "timetables",
+    "importing",
     "footprint",
     "service",
     "faults",
