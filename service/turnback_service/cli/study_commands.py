@@ -13,7 +13,7 @@ def compare(
     *,
     problem: ProblemFile,
     schemes: Annotated[
-        list[str] | None, Argument(metavar="[SCHEME]...", help="Scheme or result files.")
+        list[str] | None, Argument(metavar="SCHEME", help="Scheme or result files.")
     ] = None,
     flags: SolveFlags,
     as_json: AsJson = False,
