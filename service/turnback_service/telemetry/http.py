@@ -1,13 +1,18 @@
 """Metrics and probes over plain HTTP, which works whatever the gRPC port demands."""
 
+import asyncio
 import socket
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from socketserver import ThreadingMixIn
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from prometheus_client import make_wsgi_app
+
+# Less than the probe's own timeout in the chart, so that the answer says what is wrong.
+_LOOP_ANSWERS_WITHIN_SECONDS = 3
 
 
 class _Server(ThreadingMixIn, WSGIServer):
@@ -26,8 +31,11 @@ class _QuietHandler(WSGIRequestHandler):
 
 
 def serve_http(host: str, port: int, is_ready: Callable[[], bool]) -> int:
-    """Serves on a thread until the process ends, and gives the port that it bound."""
-    metrics = make_wsgi_app()
+    """Serves on a thread until the process ends, and gives the port that it bound.
+
+    The process counts as alive while the caller's event loop answers.
+    """
+    metrics, loop = make_wsgi_app(), asyncio.get_running_loop()
 
     def route(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
         match request["PATH_INFO"]:
@@ -35,7 +43,7 @@ def serve_http(host: str, port: int, is_ready: Callable[[], bool]) -> int:
                 body: Iterable[bytes] = metrics(request, respond)
                 return body
             case "/livez":
-                status = "200 OK"
+                status = "200 OK" if _answers(loop) else "503 Service Unavailable"
             case "/readyz":
                 status = "200 OK" if is_ready() else "503 Service Unavailable"
             case _:
@@ -47,3 +55,10 @@ def serve_http(host: str, port: int, is_ready: Callable[[], bool]) -> int:
     server.set_app(route)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     return server.server_port
+
+
+def _answers(loop: asyncio.AbstractEventLoop) -> bool:
+    answered = threading.Event()
+    with suppress(RuntimeError):  # The loop has closed.
+        loop.call_soon_threadsafe(answered.set)
+    return answered.wait(_LOOP_ANSWERS_WITHIN_SECONDS)
