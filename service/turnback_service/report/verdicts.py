@@ -74,7 +74,7 @@ def price_of_running(result: solve_pb2.Result) -> list[str]:
             f"The best scheme found without a timetable costs {money(best.cost.total)} an hour."
         ]
     if best.extra_cost < 0.005:
-        return ["Having a timetable costs nothing: no cheaper scheme was found without one."]
+        return ["No cheaper scheme was found, even without a timetable."]
     share = f" ({best.extra_cost / best.cost.total:.1%})" if best.cost.total else ""
     return [f"Costs {money(best.extra_cost)} an hour{share} more than the unrestricted best."]
 
