@@ -1,16 +1,15 @@
 """How long `turnback import` takes, from its start to a written problem."""
 
-import csv
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from openpyxl import Workbook
 
 from benchmarks.command import run
 from benchmarks.problems import DATA
 from benchmarks.rows import Row
+from tests.service.importing.importer import written
 
 STATIONS = 200
 MOST_SECONDS = 5
@@ -41,12 +40,10 @@ def _write_generated_line(folder: Path) -> tuple[Path, list[Path]]:
     line = [[name, index, 120 if index else ""] for index, name in enumerate(names)]
     trips = np.random.default_rng(0).integers(1, 20, (STATIONS, STATIONS)).tolist()
     matrix = [["", *names], *([name, *row] for name, row in zip(names, trips, strict=True))]
-    for name, rows in (("stations", [["station", "km", "run_s"], *line]), ("demand", matrix)):
-        with (folder / f"{name}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows)
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet()
-    for row in matrix:
-        sheet.append(row)
-    workbook.save(folder / "demand.xlsx")
-    return folder / "stations.csv", [folder / "demand.csv", folder / "demand.xlsx"]
+    stations = written(folder / "stations.csv", _as_csv([["station", "km", "run_s"], *line]))
+    as_text = written(folder / "demand.csv", _as_csv(matrix))
+    return stations, [as_text, written(folder / "demand.xlsx", matrix)]
+
+
+def _as_csv(rows: list[list[object]]) -> str:
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)

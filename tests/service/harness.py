@@ -74,6 +74,13 @@ def turnback(*arguments, stdin: str = "", **env: str) -> subprocess.CompletedPro
     )
 
 
+def http_get(address: str, path: str) -> tuple[int, str]:
+    with closing(HTTPConnection(address)) as connection:
+        connection.request("GET", path)
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
 @contextmanager
 def started(*arguments, **options) -> Iterator[subprocess.Popen]:
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -120,11 +127,7 @@ class Service:
         return log_entries(self.log, event)[0]
 
     def http(self, path: str) -> tuple[int, str]:
-        connection = HTTPConnection(self.await_entry("serving metrics")["address"])
-        with closing(connection):
-            connection.request("GET", path)
-            response = connection.getresponse()
-            return response.status, response.read().decode()
+        return http_get(self.await_entry("serving metrics")["address"], path)
 
     def metric(self, name: str, **labels: str) -> float | None:
         families = text_string_to_metric_families(self.http("/metrics")[1])

@@ -1,16 +1,13 @@
 """Liveness follows the event loop, not the thread that answers the probe."""
 
 import asyncio
-from contextlib import closing
-from http.client import HTTPConnection
 
+from tests.service.harness import http_get
 from turnback_service.telemetry.http import serve_http
 
 
 def liveness(port):
-    with closing(HTTPConnection("127.0.0.1", port)) as connection:
-        connection.request("GET", "/livez")
-        return connection.getresponse().status
+    return http_get(f"127.0.0.1:{port}", "/livez")[0]
 
 
 def test_a_process_is_not_alive_while_its_event_loop_is_stuck():

@@ -11,7 +11,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from prometheus_client import make_wsgi_app
 
-# Less than the probe's own timeout in the chart, so that the answer says what is wrong.
+# Less than the timeout of the chart's liveness probe, so that it gets an answer.
 _LOOP_ANSWERS_WITHIN_SECONDS = 3
 
 
