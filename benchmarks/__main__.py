@@ -25,7 +25,6 @@ SUITES = (
     "service",
     "throughput",
     "faults",
-    "upgrade",
     "capacity",
 )
 

@@ -1,4 +1,4 @@
-"""`EvaluateScheme` calls a second, beside the first release, and beside slow calls."""
+"""`EvaluateScheme` calls a second, alone and beside slow calls."""
 
 import itertools
 import json
@@ -14,9 +14,8 @@ from typing import Any
 import grpc
 from google.protobuf.json_format import ParseDict
 
-from benchmarks.pace import Pace, in_alternation, pace_of
+from benchmarks.pace import Pace, median_pace, pace_of
 from benchmarks.problems import EXAMPLE, read_data
-from benchmarks.release import COMMIT, release_folder, running_code_of
 from benchmarks.rows import Row
 from tests.service import harness
 from tests.service.harness import Server
@@ -28,30 +27,22 @@ _numbers = itertools.count()
 
 
 def measure() -> Iterator[Row]:
-    if not (release := release_folder()):
-        yield Row(f"Release {COMMIT}", "not in this checkout's history", "measured", met=False)
-        return
     requests = dict(_requests())
-    with ExitStack() as stack:
-        servers = [_started(stack, code) for code in (release, None)]
-        for server in servers:
-            # Until its second process has started too.
-            until = time.monotonic() + 8
-            while time.monotonic() < until:
-                _round(server, requests["tiny"], clients=4, new_problems=False)
-                time.sleep(0.5)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        harness.serving(Path(folder), "--workers", 0) as server,
+    ):
+        # Until its second process has started too.
+        until = time.monotonic() + 8
+        while time.monotonic() < until:
+            _round(server, requests["tiny"], clients=4, new_problems=False)
+            time.sleep(0.5)
         for name, request in requests.items():
-            for new_problems, clients in itertools.product((False, True), (1, 4)):
-                yield _compare(name, servers, request, clients, new_problems)
-        yield _beside_slow_calls(servers[-1], requests["tiny"])
-
-
-def _started(stack: ExitStack, code: Path | None) -> Server:
-    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    with running_code_of(code):
-        server = stack.enter_context(harness.serving(folder, "--workers", 0))
-    harness.wait_for(lambda: server.http("/readyz")[0] == 200, 600)
-    return server
+            for new, clients in itertools.product((False, True), (1, 4)):
+                what = f"{name}, {'a new problem each call' if new else 'one problem'}"
+                one_round = partial(_round, server, request, clients, new)
+                yield median_pace(f"{what}, {clients} at a time", one_round)
+        yield _beside_slow_calls(server, requests["tiny"])
 
 
 def _requests() -> Iterator[tuple[str, EvaluateSchemeRequest]]:
@@ -65,18 +56,7 @@ def _requests() -> Iterator[tuple[str, EvaluateSchemeRequest]]:
     if best := read_data("best-known.json").get(name := "bengaluru-purple"):
         cases[name] = read_data(f"problems/{name}.json"), best["scheme"]
     for name, (problem, scheme) in cases.items():
-        request = ParseDict({"problem": problem, "scheme": scheme}, EvaluateSchemeRequest())
-        request.problem.ClearField("currency")  # The release has no such field.
-        yield name, request
-
-
-def _compare(
-    name: str, servers: list[Server], request: EvaluateSchemeRequest, clients: int, new: bool
-) -> Row:
-    what = f"{name}, {'a new problem each call' if new else 'one problem'}, {clients} at a time"
-    rounds = (partial(_round, each, request, clients, new) for each in servers)
-    # Reading a new problem and finding its baseline are most of such a call, in both.
-    return in_alternation(what, *rounds, least_ratio=1 if new else 2)
+        yield name, ParseDict({"problem": problem, "scheme": scheme}, EvaluateSchemeRequest())
 
 
 def _round(

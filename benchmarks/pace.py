@@ -1,4 +1,4 @@
-"""The rate at which a service answers, and its comparison with the first release's."""
+"""The rate at which a service answers."""
 
 import statistics
 import time
@@ -30,18 +30,6 @@ def pace_of(
     return Pace(len(requests) / seconds, sum(each.cpu_seconds for each in usages) / len(requests))
 
 
-def in_alternation(
-    what: str, old_round: Callable[[], Pace], new_round: Callable[[], Pace], least_ratio: float = 2
-) -> Row:
-    """Medians of rounds that alternate, so that a change in the machine's load meets both."""
-    rounds = [(old_round(), new_round()) for _ in range(ROUNDS)]
-    old, new = (
-        Pace(*map(statistics.median, zip(*paces, strict=True)))
-        for paces in zip(*rounds, strict=True)
-    )
-    ratio = new.per_second / old.per_second
-    measured = (
-        f"{new.per_second:.1f} a second, against {old.per_second:.1f}: {ratio:.1f} times; "
-        f"{new.cpu_seconds * 1e3:.1f} ms of CPU each, against {old.cpu_seconds * 1e3:.1f}"
-    )
-    return Row(what, measured, f"{least_ratio} times", ratio >= least_ratio)
+def median_pace(what: str, one_round: Callable[[], Pace]) -> Row:
+    pace = Pace(*map(statistics.median, zip(*(one_round() for _ in range(ROUNDS)), strict=True)))
+    return Row(what, f"{pace.per_second:.0f} a second, {pace.cpu_seconds * 1e3:.0f} ms of CPU each")

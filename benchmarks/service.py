@@ -20,7 +20,6 @@ from tests.service.harness import Server
 from turnback.v1 import service_pb2 as pb
 from turnback.v1.solve_pb2 import Result
 from turnback_service.jobs.database import Database
-from turnback_service.jobs.queue import Queue
 from turnback_service.jobs.settings import Admission
 from turnback_service.jobs.store import Store
 
@@ -123,7 +122,7 @@ def _listing(server: Server, url: str) -> Row:
 
     database, request = Database(url), harness.solve_request(harness.tiny())
     database.prepare()
-    store, few = Store(database, Queue(database)), list(map(in_get_jobs, requests))
+    store, few = Store(database), list(map(in_get_jobs, requests))
     for number in range(9000):
         request.request_id = f"filler-{number}"
         request.labels["rare"] = "no"

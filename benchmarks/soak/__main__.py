@@ -117,7 +117,7 @@ def _verdict(cluster: Cluster, runs: list[Run]) -> Iterator[Row]:
     def none(what: str, found: int) -> Row:
         return Row(what, f"{found:,}", "0", found == 0)
 
-    live = "dbos.workflow_status WHERE status IN ('ENQUEUED', 'PENDING')"
+    live = f"turnback_jobs WHERE state IN {_UNFINISHED}"
     with suppress(AssertionError):
         harness.wait_for(lambda: not count(live))
     joined = "turnback_jobs JOIN turnback_job_payloads ON job_number = number"
@@ -134,8 +134,7 @@ def _verdict(cluster: Cluster, runs: list[Run]) -> Iterator[Row]:
     twice = count("(SELECT FROM turnback_jobs GROUP BY request_id HAVING count(*) > 1) AS twice")
     twice += count("(SELECT FROM endings GROUP BY id HAVING count(*) > 1) AS twice")
     yield none("Stored or ended twice", twice)
-    yield none("Stranded", count(f"turnback_jobs WHERE state IN {_UNFINISHED}"))
-    yield none("Left in the queue", count(live))
+    yield none("Stranded", count(live))
     yield none("Failed", count(f"turnback_jobs WHERE state = {JOB_STATE_FAILED}"))
     what = "Watchers who got the stored result, after reports in order"
     yield Row(what, f"{heard:,}", "all", heard == len(runs) == count("endings"))

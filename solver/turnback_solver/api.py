@@ -8,6 +8,7 @@ from turnback_solver.evaluation import Baseline, Evaluation
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
+from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.schedule import Schedule
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
@@ -34,14 +35,30 @@ def solve(
     `stop`, such as a `threading.Event`, ends the solve with its best scheme so far.
     Raises `InvalidInputError` for faults in the options.
     """
-    options = options or SolveOptions()
+    return _run(problem, options or SolveOptions(), on_progress, stop, None)
+
+
+def resume(
+    problem: Problem, options: SolveOptions, checkpoints: Checkpoints, stop: StopSignal
+) -> Result:
+    """As `solve`, but a plan goes on from the latest checkpoint, and makes more."""
+    return _run(problem, options, checkpoints.send, stop, checkpoints)
+
+
+def _run(
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[Progress], None] | None,
+    stop: StopSignal | None,
+    checkpoints: Checkpoints | None,
+) -> Result:
     _require_problem(problem)
     raise_if_any(type_faults(options, SolveOptions))
     raise_if_any(option_faults(options, problem))
     if options.study:
         from turnback_solver.studies.run import run_study
 
-        return run_study(problem, options, on_progress, stop)
+        return run_study(problem, options, on_progress, stop, checkpoints)
     if options.runnable:
         from turnback_solver.studies.runnable import run_runnable
 

@@ -64,6 +64,15 @@ class DayAlternative:
     notices: tuple[str, ...] = ()
     through_trips: tuple[Trip, ...] = ()
 
+    @property
+    def scheme(self) -> Scheme:
+        """That of its busiest band. Today's trips have no bands, and give their routes."""
+        return max(
+            (band.scheme for band in self.bands),
+            key=lambda scheme: sum(route.frequency for route in scheme.routes),
+            default=Scheme(routes=self.routes),
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class DayPlan:

@@ -5,7 +5,7 @@ These names are not public: the two packages are released together.
 """
 
 from turnback_solver._fields import fields_of
-from turnback_solver.api import price_schedules, pricer_for
+from turnback_solver.api import price_schedules, pricer_for, resume
 from turnback_solver.demand import clock_time
 from turnback_solver.limits import (
     MAX_ASSUMPTION_LENGTH,
@@ -27,6 +27,7 @@ from turnback_solver.limits import (
     MIN_TIME_LIMIT_SECONDS,
 )
 from turnback_solver.options import OPTIMAL_GAP
+from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.cores import share_of_cores
 from turnback_solver.validation.field_types import type_faults
 from turnback_solver.validation.milp_size import model_faults
@@ -63,6 +64,7 @@ __all__ = [
     "MAX_TRAIN_TYPES",
     "MIN_TIME_LIMIT_SECONDS",
     "OPTIMAL_GAP",
+    "Checkpoints",
     "Speller",
     "clock_time",
     "fields_of",
@@ -73,6 +75,7 @@ __all__ = [
     "pricer_for",
     "quoted",
     "raise_if_any",
+    "resume",
     "scheme_faults",
     "share_of_cores",
     "text_faults",

@@ -16,7 +16,7 @@ class TimetableStatus(Enum):
     NOT_FOUND = auto()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Event:
     """A trip at a station: when it takes the platform and clears it, and whether it stops."""
 

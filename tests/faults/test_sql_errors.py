@@ -2,11 +2,10 @@
 
 from tests.faults.checks import QUICK, await_success, submit_patiently
 from tests.service.harness import cancel, job, long_request, serving, submit, wait_for
-from turnback.v1.job_pb2 import JOB_STATE_FAILED
+from turnback.v1.job_pb2 import JOB_STATE_FAILED, JOB_STATE_RUNNING
 
 # A timeout, a failure to serialize, a missing privilege and an internal error.
 SQLSTATES = ("57014", "40001", "42501", "XX000")
-LIVE_WORKFLOWS = "SELECT 1 FROM dbos.workflow_status WHERE status IN ('ENQUEUED', 'PENDING')"
 
 
 def test_every_job_ends_though_a_fifth_of_all_writes_fail(postgres, tmp_path):
@@ -20,24 +19,17 @@ def test_every_job_ends_though_a_fifth_of_all_writes_fail(postgres, tmp_path):
                 await_success(server, ids[-5])
         await_success(server, *ids)
         assert {job(server, job_id).attempts for job_id in ids} == {1}
-        wait_for(lambda: not postgres.sql(LIVE_WORKFLOWS))
 
 
-def test_a_job_is_run_whatever_became_of_its_workflow(postgres, tmp_path):
+def test_a_claim_whose_answer_was_lost_is_put_right_and_an_unreadable_job_fails(postgres, tmp_path):
     with serving(tmp_path, "--database", postgres.url) as server:
         worker_id = server.await_entry("worker started")["worker_id"]
         blocker = submit(server, long_request())
-        fates = (
-            "status = 'ERROR'",
-            "status = 'SUCCESS'",
-            f"status = 'PENDING', executor_id = '{worker_id}', owner_xid = 'never started'",
-            "queue_partition_key = NULL",  # As release 0.1.0 queues it.
+        claimed = submit(server, QUICK)
+        postgres.sql(
+            f"UPDATE turnback_jobs SET state = {JOB_STATE_RUNNING}, worker_id = '{worker_id}' "
+            f"WHERE id = '{claimed}'"
         )
-        ids = [submit(server, QUICK) for _ in fates]
-        for job_id, fate in zip(ids, fates, strict=True):
-            postgres.sql(f"UPDATE dbos.workflow_status SET {fate} WHERE workflow_uuid = '{job_id}'")
-        ids.append(submit(server, QUICK))
-        postgres.sql(f"DELETE FROM dbos.workflow_status WHERE workflow_uuid = '{ids[-1]}'")
         unreadable = submit(server, QUICK)
         postgres.sql(
             "UPDATE turnback_job_payloads SET request = 'not a message' FROM turnback_jobs "
@@ -45,6 +37,6 @@ def test_a_job_is_run_whatever_became_of_its_workflow(postgres, tmp_path):
         )
         cancel(server, blocker)
 
-        await_success(server, *ids)
+        await_success(server, claimed)
         wait_for(lambda: job(server, unreadable).state == JOB_STATE_FAILED)
-        wait_for(lambda: server.metric("turnback_recoveries_total", cause="stranded") == 4)
+        assert server.metric("turnback_recoveries_total", cause="stranded") == 1

@@ -92,7 +92,7 @@ class Postgres:
         triggers = "".join(
             f"CREATE TRIGGER fail BEFORE INSERT OR UPDATE OR DELETE ON {table} "
             "EXECUTE FUNCTION fail();"
-            for table in (*tables, "dbos.workflow_status", "dbos.workflow_output")
+            for table in (*tables, "turnback_turns", "turnback_job_checkpoints")
         )
         self.sql(f"""
             CREATE TABLE errors (code text, share float);

@@ -154,4 +154,4 @@ def test_bad_settings_are_refused_before_any_call(server, settings, complaint):
 def test_importing_the_client_loads_no_solver_or_database():
     code = "import sys, turnback_service.client; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert {"dbos", "numba", "numpy", "ortools", "turnback_solver"}.isdisjoint(loaded)
+    assert {"sqlalchemy", "numba", "numpy", "ortools", "turnback_solver"}.isdisjoint(loaded)

@@ -35,3 +35,16 @@ def test_a_faulty_list_of_hosts_is_refused_without_its_password(hosts):
     with pytest.raises(UnusableDatabaseError, match="HOST:PORT") as raised:
         parse(f"postgresql://ann:secret@{hosts}")
     assert "secret" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "hosts"),
+    [
+        ("postgresql://ann:secret@%2Frun%2Fpostgresql:5433/jobs", "/run/postgresql"),
+        ("postgresql://ann:secret@%2Ftmp:5433,b:5433/jobs", "/tmp,b"),
+    ],
+)
+def test_a_sockets_folder_is_no_host_name(text, hosts):
+    settings = settings_of(text)
+    assert (settings["host"], settings["password"], settings["dbname"]) == (hosts, "secret", "jobs")
+    assert str(settings["port"]).startswith("5433")

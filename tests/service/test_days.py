@@ -1,7 +1,6 @@
 """The plan of a day through every way in: the command, the RPC, jobs, clients and the library."""
 
 import json
-from threading import Event
 
 import pytest
 from google.protobuf.json_format import MessageToDict, Parse
@@ -11,6 +10,8 @@ from tests.service.either_client import connect  # noqa: F401
 from tests.service.harness import (
     TINY,
     TINY_SCHEME,
+    cancel,
+    error_of,
     faults_of,
     job,
     long_line,
@@ -22,11 +23,8 @@ from tests.service.harness import (
 )
 from tests.service.reporting.reporter import Page, run, saved
 from turnback.v1 import service_pb2 as pb
-from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, Job
-from turnback.v1.solve_pb2 import Progress, Result, SolveOptions
-from turnback_service.jobs import resuming
-from turnback_service.jobs.ipc import Rebuild
-from turnback_service.jobs.queries import answer_query
+from turnback.v1.job_pb2 import JOB_STATE_CANCELLED
+from turnback.v1.solve_pb2 import Result, SolveOptions
 from turnback_service.messages.alternatives import schedule_of
 from turnback_service.messages.requests import read_solve_request
 from turnback_service.messages.result_checks import mismatch
@@ -140,17 +138,20 @@ def test_a_cancelled_job_keeps_its_best_day(server):
     assert mismatch(solver_problem(problem), ended.result) is None
 
 
-def test_a_day_has_two_minutes_and_is_resumed_or_rebuilt_from_its_best(result):
-    request = solve_request(with_periods(tiny()), study={"day_plan": {}}, **QUICK)
+def test_a_day_has_two_minutes():
+    request = solve_request(with_periods(tiny()), study={"day_plan": {}})
     assert read_solve_request(request)[1].time_limit_seconds == 120
-    scheme = result.day_plan.alternatives[0].bands[0].scheme
-    for elapsed, left in ((30, 90), (119, 20)):
-        progress = Progress(elapsed_seconds=elapsed, best_cost=1e9, scheme=scheme)
-        lost = Job(problem=request.problem, options=request.options, progress=progress)
-        options = resuming.remaining_request(lost).options
-        assert (options.starting_scheme, options.time_limit_seconds) == (scheme, left)
-    rebuilt = answer_query(Rebuild(resuming.rebuilding_request(lost)), Event())
-    assert resuming.cancelled_plan(lost, rebuilt).day_plan.alternatives
+
+
+def test_a_day_too_large_for_a_solvers_memory_is_refused_with_a_cure(server):
+    def request(frequency):
+        problem = with_periods(long_line(250) | {"demand": {"flows": []}}, [1] * 24)
+        problem["rules"]["max_section_frequency"] = frequency
+        return solve_request(problem, study={"day_plan": {}})
+
+    refusal = error_of(lambda: submit(server, request(30)))
+    assert "lower rules.max_section_frequency to 12," in refusal.details()
+    assert cancel(server, submit(server, request(12))).state == JOB_STATE_CANCELLED
 
 
 def test_a_period_that_cannot_be_served_is_named_and_exits_3(files):

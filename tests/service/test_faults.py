@@ -62,7 +62,7 @@ def test_a_lost_workers_job_goes_on_from_where_it_was(database, tmp_path, stop_s
         wait_for(lambda: job(server, job_id).progress.elapsed_seconds > 1.5)
         first.process.send_signal(stop_signal)
         with working(tmp_path, *database) as second:
-            assert second.await_entry("job started")["taken_over"]
+            assert second.await_entry("job started")["lost_workers"] == 1
             # A frozen worker that wakes must not write over its successor.
             first.process.send_signal(signal.SIGCONT)
             *events, last = stream
@@ -90,7 +90,7 @@ def test_a_stopping_worker_hands_over_without_waiting_to_be_missed(database, tmp
         assert "Traceback" not in first.log.read_text()
     with serving(tmp_path, *database) as second:
         entry = second.await_entry("job started")
-        assert (entry["job_id"], entry["attempt"], entry["taken_over"]) == (job_id, 2, False)
+        assert (entry["job_id"], entry["attempt"], entry["lost_workers"]) == (job_id, 2, 0)
         assert entry["request_id"] == job(second, job_id).request_id
         assert cancel(second, job_id).result.scheme.routes
 

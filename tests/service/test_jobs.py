@@ -180,8 +180,8 @@ def test_limits_on_the_queue_streams_and_time(database, tmp_path):
 @pytest.mark.exhaustive
 def test_each_worker_takes_as_many_jobs_as_it_has_slots(database, tmp_path):
     with (
-        serving(tmp_path, *database, "--workers", 2) as server,
-        working(tmp_path, *database, "--retention-days", 1e-5),
+        serving(tmp_path, *database, "--workers", 2, "--retention-days", 1e-5) as server,
+        working(tmp_path, *database),
     ):
         ids = [submit(server, long_request()) for _ in range(4)]
         wait_for(lambda: server.metric("turnback_jobs_running") == 3)

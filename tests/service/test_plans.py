@@ -18,9 +18,7 @@ from tests.service.harness import (
     TINY_SCHEME,
     cancel,
     faults_of,
-    job,
     long_line,
-    serving,
     solve_request,
     started,
     submit,
@@ -28,14 +26,12 @@ from tests.service.harness import (
     turnback,
     wait_for,
     watch,
-    working,
 )
 from tests.support.timetables import check_timetable
 from turnback.v1 import service_pb2 as pb
-from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, JOB_STATE_QUEUED, Job
+from turnback.v1.job_pb2 import JOB_STATE_CANCELLED
 from turnback.v1.scheme_pb2 import Scheme
-from turnback.v1.solve_pb2 import STOP_REASON_CANCELLED, Progress, Result, SolveOptions
-from turnback_service.jobs import resuming
+from turnback.v1.solve_pb2 import STOP_REASON_CANCELLED, Result, SolveOptions
 from turnback_service.messages.alternatives import named_alternatives
 from turnback_service.messages.requests import read_solve_request
 from turnback_service.messages.result_checks import mismatch
@@ -162,41 +158,6 @@ def test_a_cancelled_job_keeps_its_best_plan(server):
     assert (ended.state, ended.result.stop_reason) == (JOB_STATE_CANCELLED, STOP_REASON_CANCELLED)
     assert cheapest(ended.result) <= seen.best_cost * (1 + 1e-6)
     assert mismatch(solver_problem(crowded_line()), ended.result) is None
-
-
-@pytest.mark.exhaustive
-def test_a_plan_outlives_its_workers(compiled, tmp_path):
-    with serving(tmp_path, "--workers", 0) as server:
-        job_id, best = submit(server, long_plan()), float("inf")
-        for attempt in (1, 2):
-            with working(tmp_path, "--workers", 1) as worker:
-                wait_for(lambda n=attempt: job(server, job_id).attempts == n)
-                before = job(server, job_id).progress
-                for event in watch(server, job_id, before.sequence):
-                    if event.progress.HasField("best_cost"):
-                        assert event.progress.best_cost <= best * (1 + 1e-9)
-                        best = event.progress.best_cost
-                    moved_on = event.progress.elapsed_seconds > before.elapsed_seconds
-                    if moved_on and len(job(server, job_id).progress.scheme.routes) > 1:
-                        break
-                worker.process.terminate()
-                wait_for(lambda: job(server, job_id).state == JOB_STATE_QUEUED)
-        result = cancel(server, job_id).result
-    assert result.stop_reason == STOP_REASON_CANCELLED
-    assert result.timetable.trips
-    assert "rebuilt" in result.notices[-1]
-    assert mismatch(solver_problem(crowded_line()), result) is None
-
-
-@pytest.mark.parametrize(("elapsed", "left"), [(100, 500), (599.9, 3)])
-def test_a_resumed_plan_starts_from_its_best_with_time_to_rebuild_it(elapsed, left):
-    earlier = Progress(elapsed_seconds=elapsed, best_cost=100, scheme=TODAY)
-    resumed = Job(options=long_plan().options, progress=earlier)
-    options = resuming.remaining_request(resumed).options
-    assert (options.starting_scheme, options.time_limit_seconds) == (TODAY, left)
-    assert resuming.is_rebuilding(resumed, Progress(best_cost=101))
-    assert not resuming.is_rebuilding(resumed, Progress(best_cost=100))
-    assert not resuming.is_rebuilding(resumed, Progress(best_cost=101, elapsed_seconds=4))
 
 
 def test_the_library_plans_here_and_on_a_server_alike(server, answer):

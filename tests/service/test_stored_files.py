@@ -39,4 +39,4 @@ def test_every_stored_value_is_read(file):
 def test_a_stored_result_still_belongs_to_its_problem(compiled, tmp_path, file):
     run = turnback("report", file.with_name("problem.json"), file, "--tables", tmp_path)
     assert run.returncode == 0, run.stderr
-    assert "Central" in (tmp_path / "report-stops.csv").read_text("utf-8")
+    assert any("Central" in table.read_text("utf-8") for table in tmp_path.glob("*.csv"))

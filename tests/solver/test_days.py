@@ -2,6 +2,7 @@
 
 import random
 import threading
+import tracemalloc
 from dataclasses import replace
 
 import pytest
@@ -33,7 +34,11 @@ from turnback_solver import (
     TimetableRules,
     Turnback,
     solve,
+    warm_up,
 )
+from turnback_solver.day.model import build_day_model
+from turnback_solver.day.slots import Slots
+from turnback_solver.runtime.threads import Halt
 from turnback_solver.day.spare_trains import SpareTrains
 
 HOUR = 3600
@@ -86,12 +91,13 @@ def awkward_day(seed):
             max_bands=draw.choice((1, 2, 6)), max_interval_seconds=draw.choice((None, None, 900))
         ),
     )
-    return over_a_day(problem, *random_periods(seed))
+    # No trip may begin before midnight, so a day that opens then may have no plan.
+    return over_a_day(problem, *((a + 2, b + 2, level) for a, b, level in random_periods(seed)))
 
 
 @seeds((3, 2, 0, 1, 4, 5), quick=2)
 def test_every_alternative_of_an_awkward_day_passes_the_plain_checker(seed):
-    planned(awkward_day(seed), seed=seed, time_limit_seconds=30)
+    assert planned(awkward_day(seed), seed=seed).day_plan.alternatives
 
 
 def test_peaks_get_more_trains_and_short_turns_save_money(peaky):
@@ -350,3 +356,28 @@ def test_cancelling_keeps_the_best_day_so_far():
 def test_a_seed_and_a_work_limit_give_the_same_day_on_any_threads(peaky):
     problem, plan = peaky
     assert planned(problem, threads=2).day_plan == plan
+
+
+def test_a_day_with_no_plan_uses_its_time_or_gives_the_real_reason():
+    problem = over_a_day(busy_centre(), (6, 7, 1))
+    problem = replace(problem, timetable_rules=TimetableRules(min_headway_seconds=1000))
+    result = planned(problem, work_limit=None, time_limit_seconds=2)
+    assert result.status is SolveStatus.NO_SOLUTION_FOUND
+    assert result.stop_reason is StopReason.CONVERGED or result.elapsed_seconds >= 2
+
+
+def test_a_days_memory_follows_the_demand_given():
+    stations = [f"S{number}" for number in range(250)]
+    flow = Flow(origin="S0", destination="S249", trips_per_hour=10)
+    periods = [
+        DemandPeriod(start_seconds=300 * n, end_seconds=300 * n + 300, demand=Demand(flows=[flow]))
+        for n in range(100, 388)
+    ]
+    problem = replace(line_problem(stations), demand_periods=periods)
+    warm_up()
+    tracemalloc.start()
+    Slots(build_day_model(problem), periods, Halt())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # One matrix for each period would take 144 MB.
+    assert peak < 30e6

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from itertools import pairwise
 
 import pytest
 
@@ -15,7 +14,6 @@ from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.railway import build_railway
 from turnback_solver.arrays.scheme import to_array
 from turnback_solver.pricing.assignment import interior, normal_equations, simplex, tolls
-from turnback_solver.pricing.assignment.router import Router
 from turnback_solver.pricing.evaluator import price
 
 SMALL = dataclasses.replace(TRAIN, capacity=10)
@@ -112,19 +110,15 @@ def test_the_proof_goes_past_a_scheme_that_cannot_be_priced(request):
     assert 0 < bound <= optimum < cost < math.inf
 
 
-def test_pricing_ends_as_soon_as_it_is_told_to(monkeypatch):
-    monkeypatch.setattr(simplex, "_MOST_WORK", 3000)
+@pytest.mark.parametrize("most_work", [3000, math.inf], ids=["interior", "simplex"])
+def test_pricing_that_is_cut_short_gives_a_true_bound(most_work, monkeypatch):
+    monkeypatch.setattr(simplex, "_MOST_WORK", most_work)
     problem, scheme = crowded_line(3, 12, 4, fill=0.8)
-    steps, bounds = [], []
-    for owner, name in ((Router, "route"), (normal_equations.NormalEquations, "solve")):
-        real = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *a, real=real: steps.append(1) or real(*a))
-    exact = priced(problem, scheme, lambda bound: bounds.append((len(steps), bound))).cost
-    counts = [0, *(count for count, _ in bounds)]
-    assert max(b - a for a, b in pairwise(counts)) <= 3
-    assert max(bound for _, bound in bounds) <= exact < math.inf
-
-    steps.clear()
-    count, bound = bounds[len(bounds) // 2]
-    assert priced(problem, scheme, lambda _: len(steps) >= count) == (bound, None)
-    assert len(steps) == count
+    bounds = []
+    exact = priced(problem, scheme, bounds.append).cost
+    operator = evaluate(problem, scheme).cost.operator_total
+    assert exact == pytest.approx(operator + lp_passenger_cost(problem, scheme), rel=1e-7)
+    assert bounds[0] < bounds[-1] <= exact * (1 + 1e-9)
+    for enough in set(bounds):
+        bound, assignment = priced(problem, scheme, lambda each, enough=enough: each >= enough)
+        assert (bound, assignment) == (next(each for each in bounds if each >= enough), None)

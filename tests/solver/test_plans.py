@@ -246,3 +246,12 @@ def test_cancelling_keeps_the_best_plan_so_far():
 def test_a_seed_gives_the_same_plan_on_any_threads():
     again = planned(busy_centre(), scheme_of(("ABCDEF", 12)), threads=3)
     assert again.plan == usual_result().plan
+
+
+def test_a_search_with_no_plan_uses_its_time_or_gives_the_real_reason():
+    stations = [f"S{number}" for number in range(40)]
+    problem = line_problem(stations, min_section_frequency=10)
+    problem = replace(problem, timetable_rules=TimetableRules(min_headway_seconds=1000))
+    result = solve(problem, SolveOptions(time_limit_seconds=2, study=Study(plan=PlanStudy())))
+    assert result.status is SolveStatus.NO_SOLUTION_FOUND
+    assert result.stop_reason is StopReason.CONVERGED or result.elapsed_seconds >= 2

@@ -27,7 +27,7 @@ from turnback.v1 import problem_pb2 as turnback_dot_v1_dot_problem__pb2
 from turnback.v1 import solve_pb2 as turnback_dot_v1_dot_solve__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15turnback/v1/job.proto\x12\x0bturnback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19turnback/v1/problem.proto\x1a\x17turnback/v1/solve.proto\"\xcd\x04\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.turnback.v1.JobState\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x10\n\x08priority\x18\x04 \x01(\x05\x12,\n\x06labels\x18\x05 \x03(\x0b\x32\x1c.turnback.v1.Job.LabelsEntry\x12\x14\n\x0cproblem_name\x18\x06 \x01(\t\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ttempts\x18\n \x01(\x05\x12\'\n\x08progress\x18\x0b \x01(\x0b\x32\x15.turnback.v1.Progress\x12(\n\x06status\x18\x0c \x01(\x0e\x32\x18.turnback.v1.SolveStatus\x12\x0f\n\x07\x66\x61ilure\x18\r \x01(\t\x12#\n\x06result\x18\x0e \x01(\x0b\x32\x13.turnback.v1.Result\x12%\n\x07problem\x18\x0f \x01(\x0b\x32\x14.turnback.v1.Problem\x12*\n\x07options\x18\x10 \x01(\x0b\x32\x19.turnback.v1.SolveOptions\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x95\x01\n\tJobFilter\x12%\n\x06states\x18\x01 \x03(\x0e\x32\x15.turnback.v1.JobState\x12\x32\n\x06labels\x18\x02 \x03(\x0b\x32\".turnback.v1.JobFilter.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x0b\n\tHeartbeat*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x04\x12\x14\n\x10JOB_STATE_FAILED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15turnback/v1/job.proto\x12\x0bturnback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19turnback/v1/problem.proto\x1a\x17turnback/v1/solve.proto\"\xf7\x04\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.turnback.v1.JobState\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x10\n\x08priority\x18\x04 \x01(\x05\x12,\n\x06labels\x18\x05 \x03(\x0b\x32\x1c.turnback.v1.Job.LabelsEntry\x12\x14\n\x0cproblem_name\x18\x06 \x01(\t\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ttempts\x18\n \x01(\x05\x12\'\n\x08progress\x18\x0b \x01(\x0b\x32\x15.turnback.v1.Progress\x12(\n\x06status\x18\x0c \x01(\x0e\x32\x18.turnback.v1.SolveStatus\x12\x0f\n\x07\x66\x61ilure\x18\r \x01(\t\x12#\n\x06result\x18\x0e \x01(\x0b\x32\x13.turnback.v1.Result\x12%\n\x07problem\x18\x0f \x01(\x0b\x32\x14.turnback.v1.Problem\x12*\n\x07options\x18\x10 \x01(\x0b\x32\x19.turnback.v1.SolveOptions\x12(\n\x0b\x62\x65st_so_far\x18\x11 \x01(\x0b\x32\x13.turnback.v1.Result\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x95\x01\n\tJobFilter\x12%\n\x06states\x18\x01 \x03(\x0e\x32\x15.turnback.v1.JobState\x12\x32\n\x06labels\x18\x02 \x03(\x0b\x32\".turnback.v1.JobFilter.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x0b\n\tHeartbeat*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x04\x12\x14\n\x10JOB_STATE_FAILED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,16 +38,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_JOB_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_JOBFILTER_LABELSENTRY']._loaded_options = None
   _globals['_JOBFILTER_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_JOBSTATE']._serialized_start=881
-  _globals['_JOBSTATE']._serialized_end=1035
+  _globals['_JOBSTATE']._serialized_start=923
+  _globals['_JOBSTATE']._serialized_end=1077
   _globals['_JOB']._serialized_start=124
-  _globals['_JOB']._serialized_end=713
-  _globals['_JOB_LABELSENTRY']._serialized_start=668
-  _globals['_JOB_LABELSENTRY']._serialized_end=713
-  _globals['_JOBFILTER']._serialized_start=716
-  _globals['_JOBFILTER']._serialized_end=865
-  _globals['_JOBFILTER_LABELSENTRY']._serialized_start=668
-  _globals['_JOBFILTER_LABELSENTRY']._serialized_end=713
-  _globals['_HEARTBEAT']._serialized_start=867
-  _globals['_HEARTBEAT']._serialized_end=878
+  _globals['_JOB']._serialized_end=755
+  _globals['_JOB_LABELSENTRY']._serialized_start=710
+  _globals['_JOB_LABELSENTRY']._serialized_end=755
+  _globals['_JOBFILTER']._serialized_start=758
+  _globals['_JOBFILTER']._serialized_end=907
+  _globals['_JOBFILTER_LABELSENTRY']._serialized_start=710
+  _globals['_JOBFILTER_LABELSENTRY']._serialized_end=755
+  _globals['_HEARTBEAT']._serialized_start=909
+  _globals['_HEARTBEAT']._serialized_end=920
 # @@protoc_insertion_point(module_scope)

@@ -39,7 +39,9 @@ class _JobStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_JobState.Val
     JOB_STATE_CANCELLED: _JobState.ValueType  # 4
     """Ended by CancelJob. The result holds the best scheme so far."""
     JOB_STATE_FAILED: _JobState.ValueType  # 5
-    """Given up. There is no result, but the progress keeps the best scheme so far."""
+    """Given up. There is no result, but the progress keeps the best scheme, and best_so_far the best
+    plan.
+    """
 
 class JobState(_JobState, metaclass=_JobStateEnumTypeWrapper):
     """Where a job is in its life. The last three are final."""
@@ -55,7 +57,9 @@ JOB_STATE_SUCCEEDED: JobState.ValueType  # 3
 JOB_STATE_CANCELLED: JobState.ValueType  # 4
 """Ended by CancelJob. The result holds the best scheme so far."""
 JOB_STATE_FAILED: JobState.ValueType  # 5
-"""Given up. There is no result, but the progress keeps the best scheme so far."""
+"""Given up. There is no result, but the progress keeps the best scheme, and best_so_far the best
+plan.
+"""
 Global___JobState: _TypeAlias = JobState  # noqa: Y015
 
 @_typing.final
@@ -100,6 +104,7 @@ class Job(_message.Message):
     RESULT_FIELD_NUMBER: _builtins.int
     PROBLEM_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    BEST_SO_FAR_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Given by the service."""
     state: Global___JobState.ValueType
@@ -134,7 +139,9 @@ class Job(_message.Message):
 
     @_builtins.property
     def progress(self) -> _solve_pb2.Progress:
-        """The latest report. It holds the best scheme so far, except in a list."""
+        """The latest report. It holds the best scheme so far, except in a list. Once there is a result,
+        it has the result's figures.
+        """
 
     @_builtins.property
     def result(self) -> _solve_pb2.Result:
@@ -147,6 +154,12 @@ class Job(_message.Message):
     @_builtins.property
     def options(self) -> _solve_pb2.SolveOptions:
         """As submitted. Set only on request."""
+
+    @_builtins.property
+    def best_so_far(self) -> _solve_pb2.Result:
+        """For a plan that is under way or has failed: the result that has its progress's best_cost.
+        Set only on request.
+        """
 
     def __init__(
         self,
@@ -167,10 +180,11 @@ class Job(_message.Message):
         result: _solve_pb2.Result | None = ...,
         problem: _problem_pb2.Problem | None = ...,
         options: _solve_pb2.SolveOptions | None = ...,
+        best_so_far: _solve_pb2.Result | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "options", b"options", "problem", b"problem", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["best_so_far", b"best_so_far", "create_time", b"create_time", "end_time", b"end_time", "options", b"options", "problem", b"problem", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "id", b"id", "labels", b"labels", "options", b"options", "priority", b"priority", "problem", b"problem", "problem_name", b"problem_name", "progress", b"progress", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "best_so_far", b"best_so_far", "create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "id", b"id", "labels", b"labels", "options", b"options", "priority", b"priority", "problem", b"problem", "problem_name", b"problem_name", "progress", b"progress", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -838,19 +838,23 @@ class GetJobRequest(_message.Message):
 
     JOB_ID_FIELD_NUMBER: _builtins.int
     INCLUDE_PROBLEM_FIELD_NUMBER: _builtins.int
+    INCLUDE_BEST_SO_FAR_FIELD_NUMBER: _builtins.int
     job_id: _builtins.str
     """Required."""
     include_problem: _builtins.bool
     """Whether to send its problem and options too. Default: false."""
+    include_best_so_far: _builtins.bool
+    """Whether to send its best_so_far too. Default: false."""
     def __init__(
         self,
         *,
         job_id: _builtins.str = ...,
         include_problem: _builtins.bool = ...,
+        include_best_so_far: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_problem", b"include_problem", "job_id", b"job_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_best_so_far", b"include_best_so_far", "include_problem", b"include_problem", "job_id", b"job_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

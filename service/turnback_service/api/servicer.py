@@ -71,7 +71,12 @@ class Servicer:
 
     async def GetJob(self, request: pb.GetJobRequest, call: Call) -> pb.GetJobResponse:
         job_id = job_requests.read_job_id(request)
-        latest = await self._manager.get(call.caller, job_id, with_request=request.include_problem)
+        latest = await self._manager.get(
+            call.caller,
+            job_id,
+            request=request.include_problem,
+            checkpoint=request.include_best_so_far,
+        )
         return pb.GetJobResponse(job=latest.job)
 
     async def ListJobs(self, request: pb.ListJobsRequest, call: Call) -> pb.ListJobsResponse:
@@ -117,6 +122,8 @@ class Servicer:
             await self._evaluator.answer(Check(request))
         except InvalidInputError as error:
             faults = [*error.faults, *faults]
+        else:
+            faults += job_requests.day_size_faults(request, self._limits.max_day_size)
         if faults:
             raise InvalidInputError(faults)
         if not request.options.time_limit_seconds and longest < default_time_limit(request.options):

@@ -129,9 +129,13 @@ class AsyncClient(BaseClient):
         request = submission(problem, options, request_id, priority, labels)
         return (await self._call(self._stub.SubmitJob, request)).job
 
-    async def get(self, job_id: str, *, include_problem: bool = False) -> Job:
+    async def get(
+        self, job_id: str, *, include_problem: bool = False, include_best_so_far: bool = False
+    ) -> Job:
         """How a job stands, with its result if it has one."""
-        request = pb.GetJobRequest(job_id=job_id, include_problem=include_problem)
+        request = pb.GetJobRequest(
+            job_id=job_id, include_problem=include_problem, include_best_so_far=include_best_so_far
+        )
         return (await self._call(self._stub.GetJob, request)).job
 
     async def list(

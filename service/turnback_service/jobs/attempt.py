@@ -9,10 +9,12 @@ from typing import TypeVar
 
 import structlog
 
-from turnback.v1.solve_pb2 import Progress, Result, SolveStatus, StopReason
+from turnback.v1.job_pb2 import Job
+from turnback.v1.solve_pb2 import Result, SolveStatus, StopReason
 from turnback_service.jobs import resuming
 from turnback_service.jobs.database import cause_of
 from turnback_service.jobs.errors import DatabaseDownError, SolverFailedError
+from turnback_service.jobs.ipc import Report
 from turnback_service.jobs.lease import Instruction, Lease
 from turnback_service.jobs.solver_pool import SolverPool
 from turnback_service.telemetry import metrics
@@ -48,33 +50,29 @@ def _is_done_within(solving: Future[Result], seconds: float) -> bool:
 
 
 class Attempt:
-    def __init__(self, lease: Lease, solvers: SolverPool, stopping: threading.Event) -> None:
-        self._lease, self._job, self._solvers, self._stopping = lease, lease.job, solvers, stopping
-        self._method = metrics.method_label(lease.job.options)
+    def __init__(
+        self, lease: Lease, job: Job, solvers: SolverPool, stopping: threading.Event
+    ) -> None:
+        self._lease, self._job, self._solvers, self._stopping = lease, job, solvers, stopping
+        self._method = metrics.method_label(job.options)
         self._stop, self._updated = threading.Event(), threading.Event()
         self._lock = threading.Lock()
         # Only the latest is kept, so a slow database costs the solver nothing.
-        self._unsaved: Progress | None = None
-        self.has_ended_job = False
-        self._has_scheme = lease.job.progress.HasField("scheme")
-        self._rebuilding = resuming.is_rebuilding(lease.job, Progress())
+        self._unsaved: Report | None = None
+        self._has_scheme = job.progress.HasField("scheme")
 
     def run(self) -> None:
         """Returns once the job has ended, or been released, or been lost to another."""
-        lease, job = self._lease, self._job
-        log.info("job started", attempt=job.attempts, taken_over=lease.taken_over)
+        job, lost_workers = self._job, self._lease.row.lost_workers
+        log.info("job started", attempt=job.attempts, lost_workers=lost_workers)
         if job.attempts == 1:
             waited = job.start_time.ToDatetime() - job.create_time.ToDatetime()
             metrics.QUEUE_WAIT.observe(waited.total_seconds())
-        if lease.taken_over:
-            metrics.RECOVERIES.labels("worker_lost").inc()
-        if lease.lost_workers >= MOST_LOST_WORKERS:
-            self._end(f"{lease.lost_workers} workers in turn were lost while solving it")
+        if lost_workers >= MOST_LOST_WORKERS:
+            self._end(f"{lost_workers} workers in turn were lost while solving it")
             return
-        request = resuming.remaining_request(job)
-        solving = self._solvers.submit(
-            lambda solver: solver.solve(request, self._on_progress, self._stop)
-        )
+        work = resuming.remaining_work(job)
+        solving = self._solvers.submit(lambda each: each.solve(work, self._on_report, self._stop))
         solving.add_done_callback(lambda _: self._updated.set())
         try:
             if self._follow(solving):
@@ -96,7 +94,7 @@ class Attempt:
                 if instruction is Instruction.ABANDON:
                     log.warning("job ended or was taken over elsewhere")
                     return False
-                if instruction is Instruction.CANCEL and not self._rebuilding:
+                if instruction is Instruction.CANCEL:
                     self._stop.set()
             if stopping and not solving.done():
                 retry_through_outage(lambda: self._lease.release(crashed=False))
@@ -110,7 +108,7 @@ class Attempt:
             result = solving.result()
         except SolverFailedError as error:
             retry_through_outage(self._save)
-            if self._lease.crashes + 1 >= MOST_CRASHES:
+            if self._lease.row.crashes + 1 >= MOST_CRASHES:
                 self._end(f"the solver failed {MOST_CRASHES} times; the last time, {error}")
             else:
                 log.warning("solver failed; trying again", reason=str(error))
@@ -118,11 +116,11 @@ class Attempt:
                 retry_through_outage(lambda: self._lease.release(crashed=True))
             return
         resuming.continue_result(result, self._job.progress)
-        self._end(result, self._unsaved)
+        self._end(result)
 
-    def _on_progress(self, progress: Progress) -> None:
+    def _on_report(self, report: Report) -> None:
         """Runs on the solver's thread."""
-        self._rebuilding = resuming.is_rebuilding(self._job, progress)
+        progress = report.progress
         resuming.continue_progress(progress, self._job.progress)
         if progress.HasField("scheme") and not self._has_scheme:
             self._has_scheme = True
@@ -130,26 +128,23 @@ class Attempt:
         if progress.HasField("gap") and not self._stop.is_set():
             metrics.running_gaps[self] = (self._method, progress.gap)
         with self._lock:
-            if (
-                self._unsaved
-                and self._unsaved.HasField("scheme")
-                and not progress.HasField("scheme")
-            ):
-                progress.scheme.CopyFrom(self._unsaved.scheme)
-            self._unsaved = progress
+            if older := self._unsaved:
+                if older.progress.HasField("scheme") and not progress.HasField("scheme"):
+                    progress.scheme.CopyFrom(older.progress.scheme)
+                report = Report(progress, report.checkpoint or older.checkpoint)
+            self._unsaved = report
         self._updated.set()
 
     def _save(self) -> Instruction:
-        instruction = self._lease.report(progress := self._unsaved)
+        instruction = self._lease.report(report := self._unsaved)
         with self._lock:
-            if self._unsaved is progress:
+            if self._unsaved is report:
                 self._unsaved = None
         return instruction
 
-    def _end(self, outcome: Result | str, last: Progress | None = None) -> None:
-        if (state := retry_through_outage(lambda: self._lease.end(outcome, last))) is None:
+    def _end(self, outcome: Result | str) -> None:
+        if (state := retry_through_outage(lambda: self._lease.end(outcome))) is None:
             return
-        self.has_ended_job = True
         metrics.count_ending(
             state, self._job.options, None if isinstance(outcome, str) else outcome
         )

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from dbos._schemas import SCHEMA_PLACEHOLDER
+import structlog
 
-from turnback_service.jobs import database_url, postgres, schema, sqlite
+from turnback_service.jobs import database_url, postgres, schema, sqlite, tables
 from turnback_service.jobs.errors import (
     DatabaseDownError,
     DatabaseFullError,
@@ -20,6 +20,7 @@ _LEAST_ROOM_BYTES = 2**20
 _LOCK = sa.select(sa.func.pg_advisory_xact_lock(0x7475726E6261636B))
 
 T = TypeVar("T")
+log = structlog.get_logger()
 
 
 class Database:
@@ -31,15 +32,8 @@ class Database:
         self.write_has_failed = False
         self._was_full = False
         self._reserve = sqlite.Reserve(Path(str(self._url.database))) if self.is_sqlite else None
-        schemas = {SCHEMA_PLACEHOLDER: None if self.is_sqlite else schema.DBOS_SCHEMA}
-        # DBOS shares it, so when anyone finds its connections useless, DBOS gets new ones too.
         self.engine = (sqlite if self.is_sqlite else postgres).new_engine(
-            self._url,
-            pool_size=6,
-            max_overflow=10,
-            pool_timeout=5,
-            hide_parameters=True,
-            execution_options={"schema_translate_map": schemas},
+            self._url, pool_size=6, max_overflow=10, pool_timeout=5, hide_parameters=True
         )
 
     def __str__(self) -> str:
@@ -49,8 +43,16 @@ class Database:
         """Creates or upgrades the tables. Any number of processes may do so at once."""
 
         def upgrade() -> None:
-            with translating_errors():
-                schema.upgrade(self.engine)
+            with translating_errors(), self.engine.connect() as connection:
+                if schema.stored_format(connection) == tables.FORMAT_VERSION:
+                    return
+            log.info("preparing the tables", database=str(self))
+            engine = self.engine if self.is_sqlite else postgres.patient_engine(self._url)
+            with translating_errors(), engine.begin() as connection:
+                if self.is_sqlite:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                self.lock(connection)
+                schema.upgrade(connection)
 
         try:
             self._with_reserve_if_full(upgrade)
@@ -96,7 +98,7 @@ class Database:
     def reclaim_room(self) -> None:
         """After a deletion from a full disk, so that new jobs need not wait for its room."""
         if self._was_full and not self.is_sqlite:
-            postgres.reclaim_room(self.engine)
+            postgres.reclaim_room(self._url)
 
     def is_full(self) -> bool:
         """While there is room, this also sets some aside for deleting jobs when there is none."""
@@ -146,5 +148,6 @@ def translating_errors() -> Iterator[None]:
     except sa.exc.DBAPIError as error:
         full = postgres.is_disk_full(error.orig) or sqlite.is_disk_full(error.orig)
         raise (DatabaseFullError if full else DatabaseDownError) from error
-    except sa.exc.TimeoutError as error:
+    except (sa.exc.TimeoutError, sa.exc.InvalidRequestError) as error:
+        # The pool had no connection to give, or none that worked.
         raise DatabaseDownError from error

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import platformdirs
 import sqlalchemy as sa
@@ -19,7 +20,7 @@ _POSTGRES_TIMEOUTS = {
 }
 # PostgreSQL's own form for several hosts, which SQLAlchemy takes only in the query.
 _HOST_LIST = re.compile(r"(postgres[\w+]*://(?:[^@]*@)?)([^@/?]*,[^@/?]*)((?:/[^@?]*)?(?:\?.*)?)")
-_HOST = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?")
+_HOST = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.%-]+))(?::(\d{1,5}))?")
 
 
 def parse(text: str | None) -> sa.URL:
@@ -54,7 +55,7 @@ def _hosts_and_ports(text: str) -> dict[str, str]:
         # The entry is not shown, since it may be part of a password that lacks its escapes.
         if not (match := _HOST.fullmatch(entry)):
             raise UnusableDatabaseError(f"--database: host {number} must be HOST or HOST:PORT")
-        hosts.append(match[1] or match[2])
+        hosts.append(match[1] or unquote(match[2]))
         ports.append(match[3] or "5432")
     return {"host": ",".join(hosts), "port": ",".join(ports)}
 
@@ -63,6 +64,10 @@ def _postgres(url: sa.URL) -> sa.URL:
     if "@" in (url.host or ""):
         raise UnusableDatabaseError("--database: write an @ in the password as %40")
     defaults: dict[str, Any] = dict(_POSTGRES_TIMEOUTS)
+    if url.host and "%" in url.host:
+        # The folder of a socket, as in %2Frun%2Fpostgresql. SQLAlchemy takes one only in the query.
+        defaults["host"] = unquote(url.host)
+        url = sa.URL.create("postgresql", url.username, url.password, None, url.port, *url[5:])
     if "," in ",".join(url.normalized_query.get("host", ())):
         # Otherwise the first host that answers is taken, though it be a standby.
         defaults["target_session_attrs"] = "read-write"
@@ -77,5 +82,4 @@ def _postgres(url: sa.URL) -> sa.URL:
 
 
 def _sqlite(path: Path) -> sa.URL:
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     return sa.URL.create("sqlite", database=str(path))

@@ -6,14 +6,13 @@ pool. A call thus waits for another only about as long as it needs itself.
 """
 
 import asyncio
-from threading import Event
 from typing import Any
 
 from google.protobuf.message import Message
 
 from turnback.v1.service_pb2 import EvaluateSchemeRequest
 from turnback_service.jobs.errors import EvaluationTooSlowError
-from turnback_service.jobs.ipc import Check, Query, Rebuild
+from turnback_service.jobs.ipc import Check, Query
 from turnback_service.jobs.queries import answer_query
 from turnback_service.jobs.query_pool import QueryPool
 from turnback_service.jobs.settings import Admission, WorkerSettings
@@ -45,11 +44,9 @@ class Evaluator:
         """The response of the question's kind. Raises `InvalidInputError`."""
         if isinstance(query, EvaluateSchemeRequest):
             return await self._evaluate(query)
-        if isinstance(query, Rebuild):
-            return await self._medium.answer(query)
         if (query.request if isinstance(query, Check) else query).ByteSize() > SMALL_REQUEST_BYTES:
             return await self._checks.answer(query)
-        return await asyncio.to_thread(answer_query, query, Event())
+        return await asyncio.to_thread(answer_query, query)
 
     def close(self) -> None:
         for pool in (self._quick, self._medium, self._slow, self._checks):

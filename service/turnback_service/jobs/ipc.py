@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
+from turnback.v1.solve_pb2 import Progress, Result
 
 
 class Notice(Enum):
@@ -27,11 +28,19 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Rebuild:
-    """Asks for the `Result` of a short plan, which starts from a cancelled job's best scheme."""
+class Work:
+    """A job's request, and for a plan the best result of its earlier attempts."""
 
     request: SolveRequest
+    checkpoint: Result | None
+
+
+@dataclass(frozen=True)
+class Report:
+    progress: Progress
+    # With a plan's new cost: the `Result` that has it, serialised.
+    checkpoint: bytes | None = None
 
 
 # Each is answered with a message, or with an `InvalidInputError`.
-Query = EvaluateSchemeRequest | ValidateProblemRequest | Check | Rebuild
+Query = EvaluateSchemeRequest | ValidateProblemRequest | Check

@@ -13,7 +13,6 @@ from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, JOB_STATE_RUNNING, Job, Job
 from turnback.v1.solve_pb2 import Result
 from turnback_service.jobs import errors, resuming
 from turnback_service.jobs.evaluator import Evaluator
-from turnback_service.jobs.ipc import Rebuild
 from turnback_service.jobs.records import Snapshot
 from turnback_service.jobs.settings import Admission
 from turnback_service.jobs.store import Store
@@ -51,8 +50,8 @@ class JobManager:
             self._on_submit()
         return job
 
-    async def get(self, caller: str, job_id: str, *, with_request: bool = False) -> Snapshot:
-        return await self._read(lambda: self._store.get(caller, job_id, with_request=with_request))
+    async def get(self, caller: str, job_id: str, **parts: bool) -> Snapshot:
+        return await self._read(lambda: self._store.get(caller, job_id, **parts))
 
     async def page(
         self, caller: str, wanted: JobFilter, size: int, before: int | None
@@ -69,10 +68,10 @@ class JobManager:
 
     async def _finish_cancelling(self, caller: str, job_id: str) -> Job:
         await self._await_worker(await self.get(caller, job_id), _CANCEL_TIMEOUT_SECONDS)
-        latest = await self.get(caller, job_id, with_request=True)
+        latest = await self.get(caller, job_id, request=True, checkpoint=True)
         if not latest.ended and resuming.is_plan(latest.job):
             await self._await_worker(latest, _PLAN_CANCEL_TIMEOUT_SECONDS)
-            latest = await self.get(caller, job_id, with_request=True)
+            latest = await self.get(caller, job_id, request=True, checkpoint=True)
         if not latest.ended:
             await self._end_without_worker(latest.job)
         return (await self.get(caller, job_id)).job
@@ -85,18 +84,15 @@ class JobManager:
                         pass
 
     async def _best_so_far(self, job: Job) -> Result:
-        if not job.progress.HasField("scheme"):
+        if resuming.is_plan(job) or not job.progress.HasField("scheme"):
             return resuming.cancelled_result(job, None)
-        if resuming.is_plan(job):
-            rebuilt = await self._evaluator.answer(Rebuild(resuming.rebuilding_request(job)))
-            return resuming.cancelled_plan(job, rebuilt)
         query = pb.EvaluateSchemeRequest(problem=job.problem, scheme=job.progress.scheme)
         return resuming.cancelled_result(job, await self._evaluator.answer(query))
 
     async def _end_without_worker(self, job: Job) -> None:
         result = await self._best_so_far(job)
         if await self._write(lambda: self._store.end(job.id, result)):
-            metrics.count_ending(JOB_STATE_CANCELLED, job.options, None)
+            metrics.count_ending(JOB_STATE_CANCELLED, job.options, result if job.attempts else None)
             log.info("job cancelled without a worker")
 
     async def _read(self, action: Callable[[], T]) -> T:

@@ -3,13 +3,13 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 
 import structlog
 
 from turnback_service.jobs import worker_registry
-from turnback_service.jobs.database import Database, cause_of, translating_errors
+from turnback_service.jobs.database import Database, cause_of
 from turnback_service.jobs.errors import DatabaseDownError, DatabaseFullError, UnusableDatabaseError
-from turnback_service.jobs.worker import Worker
 from turnback_service.telemetry import metrics
 
 _SECONDS_BETWEEN_CHECKS = 0.5
@@ -22,8 +22,10 @@ log = structlog.get_logger()
 
 
 class Monitor:
-    def __init__(self, database: Database, worker: Worker | None) -> None:
-        self._database, self._unstarted = database, worker
+    def __init__(self, database: Database, starts: list[Callable[[], None]]) -> None:
+        """Calls each of `starts` once the database takes writes, and until it succeeds."""
+        self._database, self._starts = database, starts
+        self._has_checked = threading.Event()
         self._latest: tuple[float, metrics.DatabaseHealth] | None = None
         self._written_at = -math.inf
         self._logged = ""
@@ -36,9 +38,9 @@ class Monitor:
         return (health := self._health()) is not None and health.writable
 
     def start(self) -> None:
-        """Checks once before it returns."""
-        self._check()
+        """Waits for the first check, but not so long as to keep the process from answering."""
         threading.Thread(target=self._keep_checking, daemon=True).start()
+        self._has_checked.wait(_STALE_SECONDS)
 
     def _health(self) -> metrics.DatabaseHealth | None:
         latest = self._latest
@@ -46,8 +48,9 @@ class Monitor:
 
     def _keep_checking(self) -> None:
         while not self.failure:
-            time.sleep(_SECONDS_BETWEEN_CHECKS)
             self._check()
+            self._has_checked.set()
+            time.sleep(_SECONDS_BETWEEN_CHECKS)
 
     def _check(self) -> None:
         try:
@@ -72,7 +75,7 @@ class Monitor:
                 self._log_change("database refuses writes", cause_of(refusal))
 
     def _try_writing(self) -> DatabaseDownError | None:
-        """What went wrong, if anything. A worker starts with the first write that succeeds."""
+        """What went wrong, if anything."""
         database = self._database
         due = time.monotonic() >= self._written_at + _SECONDS_BETWEEN_WRITES
         if not (due or database.write_has_failed):
@@ -81,10 +84,9 @@ class Monitor:
         try:
             full = database.is_full()
             worker_registry.try_writing(database)
-            if self._unstarted:
-                with translating_errors():
-                    self._unstarted.start()
-                self._unstarted = None
+            while self._starts:
+                self._starts[0]()
+                del self._starts[0]
         except DatabaseDownError as error:
             return error
         if full:

@@ -1,65 +1,105 @@
 """Connections to PostgreSQL that outlast a fail-over, a hang, and a pooler in transaction mode."""
 
+import os
+import socket
+import threading
 import time
 from contextlib import suppress
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
-from psycopg import generators, pq
-from psycopg.abc import RV, PQGen
 
 from turnback_service.jobs import tables
 
-# A proxy or a frozen server can keep a connection open and never answer, which TCP does not notice.
 _ANSWERS_WITHIN_SECONDS = 10
 # For each transaction, since a pooler gives each another session. A frozen process must not hold
 # its locks for long, and the server must not go on waiting for a lock after we have given up.
-_LIMITS = b"SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '8s'"
-# A connection that has answered this lately is used without a ping.
-_TRUSTED_SECONDS = 0.1
+_LIMITS = "SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '8s'"
 # About half a megabyte.
 _RESERVE_ROWS = 14_000
 
 
-class _ImpatientConnection(psycopg.Connection[Any]):
-    answered_at = 0.0
+class _Deadlines:
+    """Shuts the socket of a connection in use whose server has gone quiet.
 
-    def wait(self, gen: PQGen[RV], interval: float = 0.1, timeout: float | None = None) -> RV:
-        try:
-            answer = super().wait(gen, interval, timeout or _ANSWERS_WITHIN_SECONDS)
-        except psycopg.errors._WaitTimeout:
-            self.pgconn.finish()
-            raise psycopg.OperationalError(f"no answer in {_ANSWERS_WITHIN_SECONDS} s") from None
-        self.answered_at = time.monotonic()
-        return answer
+    A proxy or a frozen server can keep a connection open and never answer, which TCP does not
+    notice, and libpq has no limit for.
+    """
 
-    def _start_query(self) -> PQGen[None]:
-        """Sets the limits in the same round trip as `BEGIN`."""
-        if not self.autocommit and self.pgconn.transaction_status == pq.TransactionStatus.IDLE:
-            self._check_connection_ok()
-            self.pgconn.send_query(self._get_tx_start_command() + b"; " + _LIMITS)
-            for result in (yield from generators.execute(self.pgconn)):
-                if result.status != pq.ExecStatus.COMMAND_OK:
-                    raise psycopg.errors.error_from_result(result)
+    def __init__(self, engine: sa.Engine) -> None:
+        # Each with a socket of our own, since libpq may close its one and the number be reused.
+        self._in_use: dict[object, tuple[socket.socket, float]] = {}
+        self._lock = threading.Lock()
+        sa.event.listen(engine, "connect", self._extend, insert=True)
+        sa.event.listen(engine, "checkout", self._extend)
+        sa.event.listen(
+            engine,
+            "before_cursor_execute",
+            lambda connection, *_: self._extend(connection.connection.dbapi_connection),
+        )
+        for event in ("checkin", "close"):
+            sa.event.listen(engine, event, self._end)
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _extend(self, connection: psycopg.Connection[Any], *_: object) -> None:
+        with self._lock:
+            known = self._in_use.get(connection)
+            own = known[0] if known else socket.socket(fileno=os.dup(connection.fileno()))
+            self._in_use[connection] = own, time.monotonic() + _ANSWERS_WITHIN_SECONDS
+
+    def _end(self, connection: object, *_: object) -> None:
+        with self._lock:
+            if known := self._in_use.pop(connection, None):
+                known[0].close()
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(0.25)
+            with self._lock:
+                for connection, (own, deadline) in list(self._in_use.items()):
+                    if time.monotonic() > deadline:
+                        del self._in_use[connection]
+                        with own, suppress(OSError):
+                            own.shutdown(socket.SHUT_RDWR)
 
 
 def new_engine(url: sa.URL, **options: Any) -> sa.Engine:
-    engine = patient_engine(url, pool_pre_ping=True, **options)
-    sa.event.listen(engine, "do_connect", _connect)
+    engine = _engine(url, **options)
+    _Deadlines(engine)
+    sa.event.listen(engine, "checkout", _begin)
     sa.event.listen(engine, "handle_error", _leave_read_only_server)
-    ping = engine.dialect.do_ping
-
-    def ping_if_quiet(connection: Any) -> bool:
-        return time.monotonic() < connection.answered_at + _TRUSTED_SECONDS or ping(connection)
-
-    engine.dialect.do_ping = ping_if_quiet  # type: ignore[assignment, method-assign]
     return engine
 
 
-def patient_engine(url: sa.URL, **options: Any) -> sa.Engine:
-    """Without limits on time. A prepared statement would belong to one session, so it has none."""
-    return sa.create_engine(url, connect_args={"prepare_threshold": None}, **options)
+def patient_engine(url: sa.URL) -> sa.Engine:
+    """Without limits on time, for work that is rare and may be long."""
+    return _engine(url, poolclass=sa.NullPool)
+
+
+def _engine(url: sa.URL, **options: Any) -> sa.Engine:
+    return sa.create_engine(
+        url,
+        # Whatever the server's default: a statement after a lock must see what its holder wrote.
+        isolation_level="READ COMMITTED",
+        # A prepared statement would belong to one session.
+        connect_args={"prepare_threshold": None},
+        **options,
+    )
+
+
+def _begin(connection: psycopg.Connection[Any], *_: object) -> None:
+    """This also finds out a connection that died in the pool, which then makes new ones."""
+    try:
+        connection.execute(_LIMITS)
+    except psycopg.Error as error:
+        raise sa.exc.InvalidatePoolError(str(error)) from error
+
+
+def _leave_read_only_server(context: sa.engine.ExceptionContext) -> None:
+    """Drops every pooled connection, since new ones may lead to the new primary."""
+    if isinstance(context.original_exception, psycopg.errors.ReadOnlySqlTransaction):
+        context.is_disconnect = True
 
 
 def is_disk_full(error: BaseException | None) -> bool:
@@ -90,23 +130,13 @@ def restore_reserve(connection: sa.Connection) -> None:
     )
 
 
-def reclaim_room(engine: sa.Engine) -> None:
+def reclaim_room(url: sa.URL) -> None:
     """Lets new jobs use the room of deleted ones. A vacuum takes some itself, from the reserve."""
+    engine = patient_engine(url)
     with suppress(sa.exc.SQLAlchemyError), engine.begin() as connection:
         connection.exec_driver_sql(f"LOCK {tables.reserve.name} NOWAIT")
         connection.exec_driver_sql(f"TRUNCATE {tables.reserve.name}")
     with suppress(sa.exc.SQLAlchemyError), engine.connect() as connection:
         connection.execution_options(isolation_level="AUTOCOMMIT")
-        connection.exec_driver_sql(
-            f"VACUUM (SKIP_LOCKED) {tables.payloads.name}, {tables.jobs.name}"
-        )
-
-
-def _connect(_: object, __: object, arguments: Any, options: Any) -> _ImpatientConnection:
-    return _ImpatientConnection.connect(*arguments, **options)
-
-
-def _leave_read_only_server(context: sa.engine.ExceptionContext) -> None:
-    """Drops every pooled connection, since new ones may lead to the new primary."""
-    if isinstance(context.original_exception, psycopg.errors.ReadOnlySqlTransaction):
-        context.is_disconnect = True
+        names = (table.name for table in (tables.payloads, tables.checkpoints, tables.jobs))
+        connection.exec_driver_sql(f"VACUUM (SKIP_LOCKED) {', '.join(names)}")

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
-from threading import Event
 
 from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import Message
@@ -14,19 +13,17 @@ from turnback.v1.service_pb2 import (
     EvaluateSchemeResponse,
     ValidateProblemRequest,
 )
-from turnback_service.jobs.ipc import Check, Query, Rebuild
+from turnback_service.jobs.ipc import Check, Query
 from turnback_service.messages import requests, responses
 from turnback_service.messages.limits import SMALL_REQUEST_BYTES
 from turnback_solver import InvalidInputError, Problem, Scheme
 from turnback_solver.service_api import pricer_for
 
 
-def answer_query(query: Query, stop: Event) -> Message:
+def answer_query(query: Query) -> Message:
     if isinstance(query, Check):
         requests.read_solve_request(query.request)
         return Empty()
-    if isinstance(query, Rebuild):
-        return responses.solve(*requests.read_solve_request(query.request), lambda _: None, stop)
     if isinstance(query, EvaluateSchemeRequest):
         return _evaluate(query)
     return responses.validated(requests.read_validate_request(query))

@@ -9,11 +9,17 @@ from turnback.v1 import job_pb2
 from turnback.v1.job_pb2 import Job
 from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.solve_pb2 import STOP_REASON_CANCELLED, Progress, Result
-from turnback_service.jobs.tables import NOW_MS, jobs, payloads
+from turnback_service.jobs.tables import NOW_MS, checkpoints, jobs, payloads
+from turnback_service.messages.responses import best_cost
 
 Row = sa.Row[Any]
 UNFINISHED = (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
-_STORE_RESULT = payloads.update().where(payloads.c.job_number == sa.bindparam("number"))
+# For a statement with `job_id` and `attempt` parameters.
+HELD_BY_ATTEMPT = (
+    (jobs.c.id == sa.bindparam("job_id"))
+    & (jobs.c.attempts == sa.bindparam("attempt", type_=sa.Integer))
+    & (jobs.c.state == job_pb2.JOB_STATE_RUNNING)
+)
 
 
 @dataclass(frozen=True)
@@ -27,9 +33,17 @@ class Snapshot:
         return self.job.state not in UNFINISHED
 
 
+def select_jobs(*, request: bool = False, checkpoint: bool = False) -> sa.Select[Any]:
+    """With their results, and with whichever of the other large parts are asked for."""
+    query = sa.select(jobs, payloads.c.result).join_from(jobs, payloads)
+    if checkpoint:
+        query = query.outerjoin_from(jobs, checkpoints).add_columns(checkpoints.c.checkpoint)
+    return query.add_columns(payloads.c.request) if request else query
+
+
 def job_of(row: Row) -> Job:
-    """With whichever of the scheme, the result and the request were selected."""
-    job, selected = Job.FromString(row.summary), row._mapping
+    """With whichever of its large parts were selected."""
+    job, selected = Job.FromString(row.summary), row._asdict()
     job.id, job.state, job.attempts = row.id, row.state, row.attempts
     job.status, job.failure = row.status, row.failure
     for time, milliseconds in (
@@ -41,83 +55,72 @@ def job_of(row: Row) -> Job:
             time.FromMilliseconds(milliseconds)
     job.progress.MergeFromString(row.progress)
     job.progress.sequence = row.sequence
-    if selected.get("scheme") is not None:
-        job.progress.scheme.MergeFromString(row.scheme)
-    if selected.get("result") is not None:
-        job.result.MergeFromString(row.result)
+    for column, part in (
+        ("scheme", job.progress.scheme),
+        ("result", job.result),
+        ("checkpoint", job.best_so_far),
+    ):
+        if selected.get(column) is not None:
+            part.MergeFromString(selected[column])
     if "request" in selected:
-        add_request(job, row.request)
+        request = SolveRequest.FromString(row.request)
+        job.problem.CopyFrom(request.problem)
+        job.options.CopyFrom(request.options)
     return job
 
 
-def add_request(job: Job, stored: bytes) -> None:
-    request = SolveRequest.FromString(stored)
-    job.problem.CopyFrom(request.problem)
-    job.options.CopyFrom(request.options)
+def report_columns(report: Progress) -> dict[str, object]:
+    bare = Progress()
+    bare.CopyFrom(report)
+    bare.ClearField("sequence")
+    bare.ClearField("scheme")
+    # The database numbers the reports, so numbers never go back.
+    columns = {"sequence": jobs.c.sequence + 1, "progress": bare.SerializeToString()}
+    if report.HasField("scheme"):
+        columns["scheme"] = report.scheme.SerializeToString()
+        columns["scheme_sequence"] = columns["sequence"]
+    return columns
 
 
-class JobUpdate:
-    """Updates one job, if a condition holds.
-
-    Building a statement takes longer than running it, so every form is built beforehand.
-    """
-
-    def __init__(self, update: sa.Update) -> None:
-        # The database numbers the reports, so numbers never go back.
-        self._plain, number = update, jobs.c.sequence + 1
-        self._with_report = update.values(sequence=number)
-        self._with_scheme = update.values(sequence=number, scheme_sequence=number)
-
-    def run(self, connection: sa.Connection, report: Progress | None, **values: object) -> Any:
-        """What the update returns, if it applies. `values` are its parameters, or more columns."""
-        update = self._plain
-        if report is not None:
-            bare = Progress()
-            bare.CopyFrom(report)
-            bare.ClearField("sequence")
-            bare.ClearField("scheme")
-            update, values["progress"] = self._with_report, bare.SerializeToString()
-            if report.HasField("scheme"):
-                update, values["scheme"] = self._with_scheme, report.scheme.SerializeToString()
-        return connection.scalar(update, values)
-
-
-_attempt = sa.bindparam("attempt", type_=sa.Integer)
-_is_job = jobs.c.id == sa.bindparam("job_id")
-# For a statement with `job_id` and `attempt` parameters.
-HELD_BY_ATTEMPT = (
-    _is_job & (jobs.c.attempts == _attempt) & (jobs.c.state == job_pb2.JOB_STATE_RUNNING)
-)
-_ending = jobs.update().values(ended_ms=NOW_MS).returning(jobs.c.number)
-_END_IF_HELD = JobUpdate(_ending.where(HELD_BY_ATTEMPT))
-_END = JobUpdate(_ending.where(_is_job, sa.or_(*(jobs.c.state == each for each in UNFINISHED))))
+def final_report(stored: bytes, result: Result) -> Progress:
+    """The job's last report, with the figures of its result."""
+    last = Progress.FromString(stored)
+    return Progress(
+        phase=last.phase,
+        step=last.step,
+        whole_day=result.HasField("day_plan") or None,
+        elapsed_seconds=max(last.elapsed_seconds, result.elapsed_seconds),
+        best_cost=best_cost(result),
+        lower_bound=result.lower_bound if result.HasField("lower_bound") else None,
+        gap=result.gap if result.HasField("gap") else None,
+    )
 
 
 def end_job(
-    connection: sa.Connection,
-    job_id: str,
-    outcome: Result | str,
-    attempt: int | None = None,
-    last: Progress | None = None,
+    connection: sa.Connection, which: sa.ColumnElement[bool], outcome: Result | str
 ) -> job_pb2.JobState.ValueType | None:
-    """Ends it with a result, or with the reason for a failure.
-
-    `None` if it had ended already, or if an `attempt` is given that no longer holds it.
-    """
-    values: dict[str, object]
+    """Ends it with a result, or with the reason for a failure. `None` if there is no such job."""
+    ending = jobs.update().where(which).values(ended_ms=NOW_MS, expires_ms=NOW_MS + jobs.c.keep_ms)
     if isinstance(outcome, str):
-        state, values = job_pb2.JOB_STATE_FAILED, {"failure": outcome}
-    else:
-        cancelled = outcome.stop_reason == STOP_REASON_CANCELLED
-        state = job_pb2.JOB_STATE_CANCELLED if cancelled else job_pb2.JOB_STATE_SUCCEEDED
-        values = {"status": outcome.status}
-    if attempt is None:
-        number = _END.run(connection, last, job_id=job_id, state=state, **values)
-    else:
-        values["attempt"] = attempt
-        number = _END_IF_HELD.run(connection, last, job_id=job_id, state=state, **values)
-    if number is None:
+        failing = ending.values(state=job_pb2.JOB_STATE_FAILED, failure=outcome)
+        return job_pb2.JOB_STATE_FAILED if connection.execute(failing).rowcount else None
+    cancelled = outcome.stop_reason == STOP_REASON_CANCELLED
+    state = job_pb2.JOB_STATE_CANCELLED if cancelled else job_pb2.JOB_STATE_SUCCEEDED
+    ending = ending.values(state=state, status=outcome.status)
+    row = connection.execute(
+        ending.returning(jobs.c.number, jobs.c.progress, jobs.c.scheme)
+    ).first()
+    if row is None:
         return None
-    if isinstance(outcome, Result):
-        connection.execute(_STORE_RESULT, {"number": number, "result": outcome.SerializeToString()})
+    report = final_report(row.progress, outcome)
+    best = outcome.plan.alternatives[-1] if outcome.plan.alternatives else outcome
+    if best.HasField("scheme") and best.scheme.SerializeToString() != row.scheme:
+        report.scheme.CopyFrom(best.scheme)
+    stored = payloads.update().values(result=outcome.SerializeToString())
+    for statement in (
+        jobs.update().where(jobs.c.number == row.number).values(report_columns(report)),
+        stored.where(payloads.c.job_number == row.number),
+        checkpoints.delete().where(checkpoints.c.job_number == row.number),
+    ):
+        connection.execute(statement)
     return state

@@ -13,16 +13,17 @@ from threading import Event, Thread
 
 from google.protobuf.message import Message
 
-from turnback.v1.service_pb2 import SolveRequest
+from turnback.v1 import solve_pb2
 from turnback_service.jobs.interrupting import Interrupted, run_until
-from turnback_service.jobs.ipc import Failure, Notice, Query, Rebuild
+from turnback_service.jobs.ipc import Failure, Notice, Query, Report, Work
 from turnback_service.jobs.queries import answer_query
-from turnback_service.messages import responses
+from turnback_service.messages.encode import encode
 from turnback_service.messages.requests import read_solve_request
-from turnback_solver import InvalidInputError, warm_up
-from turnback_solver.service_api import share_of_cores
+from turnback_service.messages.restore import restored
+from turnback_solver import InvalidInputError, Progress, Result, warm_up
+from turnback_solver.service_api import Checkpoints, resume, share_of_cores
 
-Request = SolveRequest | Query
+Request = Work | Query
 
 
 def main(server: Connection, slots: int, needs_kernels: bool) -> None:
@@ -59,19 +60,26 @@ def _warm_up_in_turn(server: Connection) -> None:
 def _answer(
     request: Request, stop: Event, server: Connection, cores: int
 ) -> Message | InvalidInputError | Notice:
-    if isinstance(request, SolveRequest):
-        problem, options = read_solve_request(request)
-        # More threads than cores would only take time and memory from other callers' jobs.
-        threads = min(options.threads or cores, cores)
-        return responses.solve(problem, replace(options, threads=threads), server.send, stop)
+    if isinstance(request, Work):
+        return _solve(request, stop, server, cores)
     try:
-        if isinstance(request, Rebuild):
-            return answer_query(request, stop)  # Its search has threads, and heeds `stop` itself.
-        return run_until(stop, lambda: answer_query(request, stop))
+        return run_until(stop, lambda: answer_query(request))
     except Interrupted:
         return Notice.STOPPED
     except InvalidInputError as error:
         return error
+
+
+def _solve(work: Work, stop: Event, server: Connection, cores: int) -> solve_pb2.Result:
+    def send(progress: Progress, checkpoint: Result | None = None) -> None:
+        stored = encode(solve_pb2.Result, checkpoint).SerializeToString() if checkpoint else None
+        server.send(Report(encode(solve_pb2.Progress, progress), stored))
+
+    problem, options = read_solve_request(work.request)
+    # More threads than cores would only take time and memory from other callers' jobs.
+    options = replace(options, threads=min(options.threads or cores, cores))
+    earlier = restored(Result, work.checkpoint) if work.checkpoint else None
+    return encode(solve_pb2.Result, resume(problem, options, Checkpoints(send, earlier), stop))
 
 
 def _raise_oom_score() -> None:

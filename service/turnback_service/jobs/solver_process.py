@@ -12,13 +12,12 @@ from threading import Event, Lock
 import structlog
 from google.protobuf.message import Message
 
-from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.solve_pb2 import PHASE_COMPILING, Progress, Result
 from turnback_service.jobs.errors import ShuttingDownError, SolverFailedError
-from turnback_service.jobs.ipc import Failure, Notice, Query
+from turnback_service.jobs.ipc import Failure, Notice, Query, Report, Work
 from turnback_service.jobs.settings import WorkerSettings
 from turnback_service.jobs.watchdog import Watchdog
-from turnback_service.messages.responses import OnProgress, never_started
+from turnback_service.messages.responses import never_started
 from turnback_solver import InvalidInputError
 
 _POLL_SECONDS = 0.02
@@ -50,21 +49,20 @@ class SolverProcess:
             if self._process is None or self._process.poll() is not None:
                 self._spawn()
 
-    def solve(self, request: SolveRequest, on_progress: OnProgress, stop: Event) -> Result:
-        """Calls `on_progress` on this thread. Raises `SolverFailedError` on a crash or a kill."""
+    def solve(self, work: Work, on_report: Callable[[Report], None], stop: Event) -> Result:
+        """Calls `on_report` on this thread. Raises `SolverFailedError` on a crash or a kill."""
+        request, compiling = work.request, Report(Progress(phase=PHASE_COMPILING))
         # Only a solver can price a starting scheme, so such a solve cannot be cut short before it.
         cut_short = Event() if request.options.HasField("starting_scheme") else stop
         with self._replaced_on_failure() as watchdog:
-            if not self._await_ready(
-                cut_short, lambda: on_progress(Progress(phase=PHASE_COMPILING))
-            ):
+            if not self._await_ready(cut_short, lambda: on_report(compiling)):
                 return never_started(request)
-            self._connection.send(request)
+            self._connection.send(work)
             watchdog.allow(request.options.time_limit_seconds, "its time limit")
             told_to_stop = False
             while not isinstance(reply := self._receive(), Result):
-                if isinstance(reply, Progress):
-                    on_progress(reply)
+                if isinstance(reply, Report):
+                    on_report(reply)
                 if stop.is_set() and not told_to_stop:
                     self._connection.send(Notice.STOP)
                     watchdog.allow(0, "being told to stop")

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sqlite3
+import stat
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -11,14 +12,39 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from turnback_service.jobs.errors import UnusableDatabaseError
+
+# The first with RETURNING.
+_OLDEST_VERSION = (3, 35)
 # Twice what the write-ahead log holds before SQLite empties it into the database.
 _RESERVE_BYTES = 8 * 2**20
 
 
 def new_engine(url: sa.URL, **options: Any) -> sa.Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_VERSION:
+        raise UnusableDatabaseError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and the service needs 3.35 or "
+            "later; use a newer one, or PostgreSQL with --database"
+        )
+    _keep_private(Path(str(url.database)))
     engine = sa.create_engine(url, **options)
     sa.event.listen(engine, "connect", _set_up)
     return engine
+
+
+def _keep_private(database: Path) -> None:
+    """SQLite gives its other files the database's permissions. A file that is shared only with a
+    group is taken to be so on purpose."""
+    try:
+        database.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        database.touch(0o600)
+        for suffix in ("", "-wal", "-shm"):
+            with suppress(FileNotFoundError, PermissionError):
+                file = Path(f"{database.resolve()}{suffix}")
+                if file.is_file() and file.stat().st_mode & stat.S_IRWXO:
+                    file.chmod(0o600)
+    except OSError as error:
+        raise UnusableDatabaseError(f"cannot use {database}: {error.strerror}") from None
 
 
 def _set_up(connection: sqlite3.Connection, _: object) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import uuid
 from collections.abc import Collection
 
@@ -12,12 +13,11 @@ from turnback.v1.service_pb2 import SolveRequest
 from turnback.v1.solve_pb2 import PHASE_QUEUED, Progress, Result
 from turnback_service.jobs import errors, sharing
 from turnback_service.jobs.database import Database
-from turnback_service.jobs.queue import Queue
-from turnback_service.jobs.records import UNFINISHED, Row, Snapshot, end_job, job_of
+from turnback_service.jobs.records import UNFINISHED, Row, Snapshot, end_job, job_of, select_jobs
 from turnback_service.jobs.settings import Admission
 from turnback_service.jobs.tables import FORMAT_VERSION, NOW_MS, jobs, labels, payloads
 
-_WHOLE = sa.select(jobs, payloads.c.result).join_from(jobs, payloads)
+_WHOLE = select_jobs()
 _SUMMARY = sa.select(*(column for column in jobs.columns if column is not jobs.c.scheme))
 _MOST_DELETED_AT_ONCE = 200
 # What every job needs is built once, since building a statement takes longer than running it.
@@ -36,8 +36,8 @@ _SEVERAL = _WHOLE.where(_among_ids)
 
 
 class Store:
-    def __init__(self, database: Database, queue: Queue) -> None:
-        self._database, self._queue = database, queue
+    def __init__(self, database: Database) -> None:
+        self._database = database
 
     def submit(self, caller: str, request: SolveRequest, limits: Admission) -> tuple[Job, bool]:
         """The job, and whether it is new. `request` has a request id."""
@@ -53,12 +53,12 @@ class Store:
                 return job_of(earlier), False
             queued = dict(connection.execute(_QUEUED_BY_CALLER).all())
             sharing.check_queue(caller, queued, limits)
-            row = self._insert(connection, caller, request, fingerprint)
-            self._queue.add(connection, row.id, caller, request.priority)
+            row = self._insert(connection, caller, request, fingerprint, limits)
         return job_of(row), True
 
-    def get(self, caller: str, job_id: str, *, with_request: bool = False) -> Snapshot:
-        query = _WHOLE.add_columns(payloads.c.request) if with_request else _WHOLE
+    def get(self, caller: str, job_id: str, **parts: bool) -> Snapshot:
+        """With the `parts` that `select_jobs` names."""
+        query = select_jobs(**parts)
         with self._database.reading() as connection:
             row = connection.execute(query.where(_owned_by(caller, job_id))).first()
         if row is None:
@@ -110,39 +110,48 @@ class Store:
 
     def end(self, job_id: str, outcome: Result | str) -> bool:
         """Ends a job over the head of any worker, and tells whether it had yet to end."""
-
-        def end(connection: sa.Connection) -> bool:
-            self._queue.withdraw(connection, job_id)
-            return end_job(connection, job_id, outcome) is not None
-
-        return self._database.write_though_full(end)
+        which = (jobs.c.id == job_id) & jobs.c.state.in_(UNFINISHED)
+        state = self._database.write_though_full(lambda each: end_job(each, which, outcome))
+        return state is not None
 
     def delete(self, caller: str, job_id: str) -> None:
         if not self.get(caller, job_id).ended:
             raise errors.JobNotEndedError("the job has not ended; cancel it first")
         self._delete([job_id])
 
-    def delete_older_than(self, seconds: float) -> int:
-        """Deletes a batch of the jobs that ended before then, and tells how many."""
-        old = jobs.c.ended_ms < NOW_MS - int(seconds * 1000)
+    def delete_expired(self, least_days: float | None) -> list[str]:
+        """Deletes a batch of the jobs that have been kept as long as their servers were told, and
+        for those days, of which 0 is for ever. Gives their ids."""
+        expired = sa.select(jobs.c.id).where(jobs.c.expires_ms < NOW_MS)
+        if least_days is not None:
+            expired = expired.where(jobs.c.ended_ms < NOW_MS - _keep_ms(least_days))
         with self._database.reading() as connection:
-            ids = list(
-                connection.scalars(sa.select(jobs.c.id).where(old).limit(_MOST_DELETED_AT_ONCE))
-            )
+            ids = list(connection.scalars(expired.limit(_MOST_DELETED_AT_ONCE)))
         if ids:
             self._delete(ids)
-        return len(ids)
+        return ids
+
+    def set_missing_retention(self, days: float) -> None:
+        """Format 1 did not store a job's, so it takes that of the first server to open it."""
+        keep = _keep_ms(days)
+        update = jobs.update().where(jobs.c.format_version == 1)
+        with self._database.writing() as connection:
+            connection.execute(
+                update.values(format_version=2, keep_ms=keep, expires_ms=jobs.c.ended_ms + keep)
+            )
 
     def _delete(self, job_ids: list[str]) -> None:
-        def delete(connection: sa.Connection) -> None:
-            self._queue.forget(connection, job_ids)
-            connection.execute(jobs.delete().where(jobs.c.id.in_(job_ids)))
-
-        self._database.write_though_full(delete)
+        deletion = jobs.delete().where(jobs.c.id.in_(job_ids))
+        self._database.write_though_full(lambda connection: connection.execute(deletion))
         self._database.reclaim_room()
 
     def _insert(
-        self, connection: sa.Connection, caller: str, request: SolveRequest, fingerprint: bytes
+        self,
+        connection: sa.Connection,
+        caller: str,
+        request: SolveRequest,
+        fingerprint: bytes,
+        limits: Admission,
     ) -> Row:
         summary = Job(
             request_id=request.request_id,
@@ -157,17 +166,24 @@ class Store:
             "request_id": request.request_id,
             "fingerprint": fingerprint,
             "summary": summary.SerializeToString(),
+            "priority": request.priority,
             "state": JOB_STATE_QUEUED,
             "sequence": 1,
             "progress": Progress(phase=PHASE_QUEUED).SerializeToString(),
         }
-        row = connection.execute(_INSERT, columns).one()
+        row = connection.execute(
+            _INSERT.values(keep_ms=_keep_ms(limits.retention_days)), columns
+        ).one()
         content = SolveRequest(problem=request.problem, options=request.options).SerializeToString()
         connection.execute(payloads.insert(), {"job_number": row.number, "request": content})
         for key, value in request.labels.items():
             tag = {"job_number": row.number, "digest": _digest(caller, key, value)}
             connection.execute(labels.insert(), tag)
         return row
+
+
+def _keep_ms(days: float) -> sa.ColumnElement[int]:
+    return sa.cast(math.ceil(days * 86_400_000) or None, sa.BigInteger)
 
 
 def _owned_by(caller: str, job_id: str) -> sa.ColumnElement[bool]:

@@ -1,14 +1,14 @@
-"""What is stored, beside DBOS's own tables.
+"""What is stored.
 
 Times are milliseconds since 1970 by the database's clock. Messages are in protobuf's binary form,
 which keeps users' text out of SQL altogether. A change here needs a new `FORMAT_VERSION` and a
-migration, unless older releases can ignore it.
+migration in `schema.py`.
 """
 
 import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _Now(sa.FunctionElement[int]):
@@ -45,10 +45,16 @@ jobs = sa.Table(
     sa.Column("fingerprint", sa.LargeBinary, nullable=False),
     # A Job with the fields that never change.
     sa.Column("summary", sa.LargeBinary, nullable=False),
+    sa.Column("priority", sa.Integer, nullable=False, server_default="0"),
     sa.Column("state", sa.Integer, nullable=False),
     sa.Column("created_ms", sa.BigInteger, nullable=False),
     sa.Column("started_ms", sa.BigInteger),
     sa.Column("ended_ms", sa.BigInteger),
+    # How long its server was told to keep it once it has ended, and until when. Null is for ever.
+    sa.Column("keep_ms", sa.BigInteger),
+    sa.Column("expires_ms", sa.BigInteger),
+    # Who claimed it last.
+    sa.Column("worker_id", sa.Text, nullable=False, server_default=""),
     # Only the latest attempt may write, which locks out a worker that was taken for dead.
     sa.Column("attempts", sa.Integer, nullable=False, default=0),
     sa.Column("crashes", sa.Integer, nullable=False, default=0),
@@ -64,7 +70,7 @@ jobs = sa.Table(
     sa.UniqueConstraint("caller", "request_id"),
     sa.Index("turnback_jobs_by_caller", "caller", "number"),
     sa.Index("turnback_jobs_by_state", "state", "caller", "number"),
-    sa.Index("turnback_jobs_by_end", "ended_ms"),
+    sa.Index("turnback_jobs_by_expiry", "expires_ms"),
     sqlite_autoincrement=True,
 )
 
@@ -84,6 +90,14 @@ payloads = sa.Table(
     sa.Column("result", sa.LargeBinary),
 )
 
+# The best Result so far of a plan that has no final one.
+checkpoints = sa.Table(
+    "turnback_job_checkpoints",
+    metadata,
+    _job_number(),
+    sa.Column("checkpoint", sa.LargeBinary, nullable=False),
+)
+
 labels = sa.Table(
     "turnback_job_labels",
     metadata,
@@ -94,10 +108,10 @@ labels = sa.Table(
 )
 
 # Apart from `jobs`, so that a caller who deletes its jobs does not get the next turn for it.
-callers = sa.Table(
-    "turnback_callers",
+turns = sa.Table(
+    "turnback_turns",
     metadata,
-    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("caller", sa.Text, primary_key=True),
     # When a worker last started one of its jobs.
     sa.Column("served_ms", sa.BigInteger, nullable=False),
 )

@@ -51,11 +51,6 @@ def forget_expired(database: Database) -> None:
         connection.execute(workers.delete().where(~_unexpired))
 
 
-def alive(database: Database) -> set[str]:
-    with database.reading() as connection:
-        return set(connection.scalars(sa.select(workers.c.id).where(_unexpired)))
-
-
 def cluster_stats(database: Database) -> ClusterStats:
     with database.reading() as connection:
         backlogs = {

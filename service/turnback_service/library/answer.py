@@ -15,10 +15,10 @@ from turnback_service.library.arguments import (
 )
 from turnback_service.library.frames import data_frame
 from turnback_service.library.report_files import is_workbook, write_page, write_tables
-from turnback_service.library.solver_types import restored
 from turnback_service.library.subjects import picked, subject_of
 from turnback_service.messages.alternatives import schedule_of
 from turnback_service.messages.encode import encode
+from turnback_service.messages.restore import restored
 from turnback_service.report.day.wording import day_headline
 from turnback_service.report.decision import headline
 from turnback_service.report.sheet import Sheet

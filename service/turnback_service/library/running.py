@@ -17,9 +17,9 @@ from turnback_service.library.arguments import require_known, require_problem
 from turnback_service.library.interrupts import solve_until_interrupted
 from turnback_service.library.remote import run_job
 from turnback_service.library.server import Server, connected
-from turnback_service.library.solver_types import restored
 from turnback_service.messages import responses
 from turnback_service.messages.encode import encode
+from turnback_service.messages.restore import restored
 from turnback_service.report.progress import progress_display
 from turnback_solver import Fault, Problem, Progress, SolveOptions, Study
 from turnback_solver.service_api import option_faults, raise_if_any, type_faults

@@ -10,7 +10,7 @@ from turnback.v1.job_pb2 import JobFilter, JobState
 from turnback_service.messages.decode import check_fields_are_known
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.limits import MAX_PRIORITY
-from turnback_solver import Fault
+from turnback_solver import Fault, Rules, TimetableRules
 from turnback_solver.service_api import MAX_TIME_LIMIT_SECONDS, number_faults, quoted, text_faults
 
 _REQUEST_ID = re.compile(r"[ -~]{1,128}")
@@ -31,6 +31,30 @@ def submission_faults(request: pb.SolveRequest, longest_seconds: float) -> Itera
     if longest_seconds < (seconds := request.options.time_limit_seconds) <= MAX_TIME_LIMIT_SECONDS:
         message = f"is {seconds:g}, but this service allows at most {longest_seconds:g}"
         yield Fault("options.time_limit_seconds", message)
+
+
+def day_size_faults(request: pb.SolveRequest, most: int) -> Iterator[Fault]:
+    """For a valid request. A solver's memory grows with a day's stations times its trips."""
+    problem, study = request.problem, request.options.study
+    if not study.HasField("day_plan"):
+        return
+    stations, periods = len(problem.line.stations), problem.demand_periods
+    allowed = f"this service plans days of at most {most:,} stations times trips"
+    if (trips := len(study.day_plan.today.trips)) * stations > most:
+        message = f"has {trips:,} trips over {stations} stations, but {allowed}"
+        yield Fault("options.study.day_plan.today", message)
+    hours = (periods[-1].end_seconds - periods[0].start_seconds) / 3600
+    frequency = min(
+        problem.rules.max_section_frequency or Rules.max_section_frequency,
+        3600 / (problem.timetable_rules.min_headway_seconds or TimetableRules.min_headway_seconds),
+    )
+    if frequency > (fitting := most / (2 * hours * stations)):
+        yield Fault(
+            "problem.demand_periods",
+            f"span {hours:.3g} hours, in which {frequency:.3g} trains an hour each way would make "
+            f"{2 * hours * frequency:,.0f} trips over {stations} stations, but {allowed}; lower "
+            f"rules.max_section_frequency to {int(fitting)}, or plan fewer hours",
+        )
 
 
 def read_job_id(

@@ -51,3 +51,12 @@ def never_started(request: service_pb2.SolveRequest) -> solve_pb2.Result:
         rules=encode(problem_pb2.Rules, rules),
         notices=["The job was cancelled before it started."],
     )
+
+
+def best_cost(result: solve_pb2.Result) -> float | None:
+    """Of its scheme, or of its cheapest plan, which need not be the recommended one."""
+    if costs := [
+        each.cost.total for each in result.plan.alternatives or result.day_plan.alternatives
+    ]:
+        return min(costs)
+    return result.evaluation.cost.total if result.evaluation.cost.HasField("total") else None

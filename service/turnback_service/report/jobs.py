@@ -9,7 +9,7 @@ from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, Job, JobState
 from turnback.v1.solve_pb2 import Result
 from turnback_service.report.routes import instruction, patterns
 from turnback_service.report.subject import Subject
-from turnback_service.report.text import MISSING, money, printable, shortened
+from turnback_service.report.text import MISSING, money, per, printable, shortened
 
 _HEADINGS = ("Job", "State", "Submitted", "Best cost", "Gap", "Problem", "Labels")
 _FIGURES = ("Best cost", "Gap")
@@ -26,11 +26,11 @@ def job_table(jobs: Sequence[Job], encoding: str) -> str:
 def cancellation(job: Job) -> str:
     if job.state != JOB_STATE_CANCELLED:
         return f"The job had already {_state(job)}."
-    if costs := [each.cost.total for each in job.result.day_plan.alternatives]:
-        return f"Cancelled. The best plan costs {money(min(costs))} a day."
-    if not job.result.HasField("scheme"):
+    if not job.progress.HasField("best_cost"):
         return "Cancelled before any scheme was found."
-    return f"Cancelled. The best scheme costs {money(job.result.evaluation.cost.total)} an hour."
+    what = "plan" if job.progress.whole_day or job.result.HasField("plan") else "scheme"
+    cost = f"{money(job.progress.best_cost)} {per(job.progress.whole_day)}"
+    return f"Cancelled. The best {what} costs {cost}."
 
 
 def last_scheme(job: Job) -> list[str]:

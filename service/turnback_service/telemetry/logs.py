@@ -4,7 +4,6 @@ import faulthandler
 import logging
 import re
 import sys
-import time
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +11,6 @@ import structlog
 
 # We log neither, but a library's message or traceback might.
 _PASSWORD = re.compile(r"(?<=://)([^\s:/@]*:)[^\s\"]*(?=@)|(password=)[^\s&\"]+")
-_SECONDS_BETWEEN_REPEATS = 30
 
 
 def configure_logs() -> None:
@@ -33,9 +31,7 @@ def configure_logs() -> None:
         ],
         logger_factory=lambda *_: _Writer(sys.stderr),
     )
-    # DBOS adds a handler of its own to a logger that has none.
-    for logger in (logging.getLogger(), logging.getLogger("dbos")):
-        logger.handlers, logger.propagate = [_ToStructlog(logging.WARNING)], False
+    logging.getLogger().handlers = [_ToStructlog(logging.WARNING)]
 
 
 def _without_passwords(_: object, __: str, line: Any) -> str:
@@ -52,17 +48,7 @@ class _Writer(structlog.WriteLogger):
 
 
 class _ToStructlog(logging.Handler):
-    def __init__(self, level: int) -> None:
-        super().__init__(level)
-        self._quiet_until: dict[tuple[str, int], float] = {}
-
     def emit(self, record: logging.LogRecord) -> None:
-        # In an outage, DBOS complains at each of its ten polls a second.
-        if record.name == "dbos":
-            place, now = (record.pathname, record.lineno), time.monotonic()
-            if now < self._quiet_until.get(place, 0):
-                return
-            self._quiet_until[place] = now + _SECONDS_BETWEEN_REPEATS
         level = logging.ERROR if record.levelno >= logging.ERROR else logging.WARNING
         log = structlog.get_logger()
         log.log(level, record.getMessage(), logger=record.name, exc_info=record.exc_info)

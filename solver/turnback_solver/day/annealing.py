@@ -9,13 +9,13 @@ import random
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE
-from turnback_solver.compiled.arrays import Flags
+from turnback_solver.compiled.arrays import Flags, Records
 from turnback_solver.day.blocks import trains_gained
 from turnback_solver.day.conflicts import find_conflicts
 from turnback_solver.day.depots import estimated_depot_cost, has_depots
@@ -95,7 +95,8 @@ class _Annealer:
         )
         self._moves, self._lister = Moves(pool, patterns, draw), TripLister(pool.model)
         self._travelling = travelling
-        self._one_way = lru_cache(8)(self._journeys_one_way)
+        # Not a method, whose cache would keep all this memory until the next garbage collection.
+        self._one_way = lru_cache(8)(partial(_one_way, self._routes, self._lister, travelling))
         self._conflicts = np.zeros((len(pool.model.depots), 3), np.int64)
 
     def joined(self, outline: Outline) -> Day | None:
@@ -158,10 +159,6 @@ class _Annealer:
             return faults
         return faults + find_conflicts(self._model.plan.track, trips, False, self._conflicts)
 
-    def _journeys_one_way(self, way: Way, direction: int) -> Journeys:
-        trips = joined(self._routes, list(self._lister.parts(way, direction)))
-        return self._travelling.journeys(trips, direction)
-
     def _scored(self, day: Day, trips: DayTrips, exact: bool) -> ScoredDay:
         model = self._model
         if exact:
@@ -173,6 +170,12 @@ class _Annealer:
         if has_depots(model) and not exact:
             cost += estimated_depot_cost(model, trips, priced.links)
         return ScoredDay(day, priced, cost, _excess(priced))
+
+
+def _one_way(
+    routes: Records, lister: TripLister, travelling: Travelling, way: Way, direction: int
+) -> Journeys:
+    return travelling.journeys(joined(routes, list(lister.parts(way, direction))), direction)
 
 
 def _excess(day: PricedDay) -> float:

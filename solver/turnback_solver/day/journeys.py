@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turnback_solver.arrays.periods import DayDemand, rows_of
 from turnback_solver.arrays.railway import INBOUND, OUTBOUND, SECONDS_PER_HOUR
 from turnback_solver.compiled.arrays import Flags, Floats, Ints
 from turnback_solver.compiled.jit import inlined, kernel, subroutine
 from turnback_solver.compiled.lanes import WIDTH, Lanes, if_less, load, repeat, store, total
-from turnback_solver.day.model import DayDemand, DayModel
+from turnback_solver.day.model import DayModel
 from turnback_solver.day.trips import EMPTY, DayTrips, ends_of
 from turnback_solver.pricing.journeys.calls import (
     Calls,
@@ -119,7 +120,7 @@ def _travel(
     link_calls(calls)
     clear_loads(calls, loads)
     passengers = stranded = 0.0
-    for block in range(demand.blocks.shape[1]):
+    for block in range(len(demand.rows)):
         if halt[0]:
             break
         for lane in range(WIDTH):
@@ -155,19 +156,21 @@ def _turn_up(
     loads: Loads,
 ) -> tuple[float, float]:
     """Puts each passenger in time for the next call. Counts those with a journey, and the rest."""
-    count, period, since = calls.counts[station], 0, 0.0
+    count, since = calls.counts[station], 0.0
+    row, beyond = rows_of(demand, block, station)
     passengers, stranded, waiting = repeat(0.0), repeat(0.0), load(loads.waiting, station)
     for index in range(count + 1):
         until = calls.records[station, index].boarding_time if index < count else _NEVER_SECONDS
         people, seconds = repeat(0.0), repeat(0.0)
-        while period < len(demand.starts) and demand.starts[period] < until:
+        while row < beyond and demand.starts[demand.periods[row]] < until:
+            period = demand.periods[row]
             start, end = max(since, demand.starts[period]), min(until, demand.ends[period])
-            more = _rate(demand, period, block, station, direction, labels) * max(0.0, end - start)
+            more = _rate(demand, row, station, direction, labels) * max(0.0, end - start)
             people += more
             seconds += more * (until - (start + end) / 2)
             if demand.ends[period] > until:
                 break
-            period += 1
+            row += 1
         label = load(labels.platform, (0, station, index)) if index < count else repeat(NO_JOURNEY)
         stranded += if_less(label, _MOST_LABEL, 0.0, people)
         waiting += if_less(label, _MOST_LABEL, seconds, 0.0)
@@ -181,11 +184,9 @@ def _turn_up(
 
 
 @inlined
-def _rate(
-    demand: DayDemand, period: int, block: int, station: int, direction: int, labels: Labels
-) -> Lanes:
+def _rate(demand: DayDemand, row: int, station: int, direction: int, labels: Labels) -> Lanes:
     """Passengers a second who travel in that direction."""
-    rate = load(demand.blocks, (period, block, station)) * (1 / SECONDS_PER_HOUR)
+    rate = load(demand.trips, row) * (1 / SECONDS_PER_HOUR)
     destinations = load(labels.destinations, 0)
     if direction == OUTBOUND:
         rate = if_less(station, destinations, rate, 0.0)

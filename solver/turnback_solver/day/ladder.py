@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turnback_solver.arrays.demand import hourly_demand
+from turnback_solver.arrays.demand import hourly_demand, trip_matrix
 from turnback_solver.arrays.scheme import canonical, to_scheme
 from turnback_solver.day.alternative import alternative_of
 from turnback_solver.day.annealing import ScoredDay
@@ -22,21 +22,36 @@ from turnback_solver.pricing.supply import supply_of
 from turnback_solver.runtime.tracker import Tracker
 
 
-def build_day_plan(tracker: Tracker, search: DaySearch, today: DayAlternative | None) -> DayPlan:
-    model = search.pool.model
-    # The check of the whole day has the last word.
-    found = [each for each in search.best.items() if not day_violations(each[1].priced)]
-    steps = steps_that_save(found, lambda each: (each[0], each[1].cost))
-    return DayPlan(
-        alternatives=tuple(_alternative(model, scored) for _, scored in steps),
-        recommended_index=recommended_index([scored.cost for _, scored in steps]),
-        today=today,
-        omitted=omitted_kinds(
-            tracker, {kind for kind, _ in steps}, lambda: _why_not_all_stop(tracker, search)
-        ),
-        rules=model.problem.plan_rules,
-        busiest_section_index=model.busiest_section,
-    )
+class DayLadder:
+    """The best day of each kind so far."""
+
+    def __init__(self, tracker: Tracker, model: DayModel, earlier: DayPlan | None) -> None:
+        self._tracker, self._model = tracker, model
+        self.steps = list(earlier.alternatives) if earlier else []
+        self.today = earlier.today if earlier else None
+
+    def plan(self, search: DaySearch | None, *, stopped: bool) -> DayPlan:
+        tracker, model = self._tracker, self._model
+        found: list[tuple[AlternativeKind, float, DayAlternative | ScoredDay]] = [
+            (each.kind, each.cost.total or 0, each) for each in self.steps
+        ]
+        for kind, best in search.best.items() if search else ():
+            # The check of the whole day has the last word.
+            if not day_violations(best.priced):
+                found.append((kind, best.cost, best))
+        kept = [each for _, _, each in steps_that_save(found, lambda each: each[:2])]
+        self.steps = [_alternative(model, e) if isinstance(e, ScoredDay) else e for e in kept]
+        offered = {each.kind for each in self.steps}
+        return DayPlan(
+            alternatives=tuple(self.steps),
+            recommended_index=recommended_index([each.cost.total or 0 for each in self.steps]),
+            today=self.today,
+            omitted=omitted_kinds(
+                tracker, offered, lambda: _why_not_all_stop(tracker, search), stopped
+            ),
+            rules=model.problem.plan_rules,
+            busiest_section_index=model.busiest_section,
+        )
 
 
 def _alternative(model: DayModel, scored: ScoredDay) -> DayAlternative:
@@ -64,18 +79,21 @@ def _bands(model: DayModel, scored: ScoredDay) -> Iterator[Band]:
         )
 
 
-def _why_not_all_stop(tracker: Tracker, search: DaySearch) -> str:
+def _why_not_all_stop(tracker: Tracker, search: DaySearch | None) -> str:
     """Quotes what is wrong with the nearest day, or else with the route in the busiest period."""
-    model, opening = search.pool.model, "No all-stop day was found that keeps the rules."
+    opening = "No all-stop day was found that keeps the rules."
+    if search is None:
+        return opening
+    model = search.pool.model
     if nearest := search.best.get(AlternativeKind.ALL_STOP):
         return " ".join([opening, *(each.message for each in day_violations(nearest.priced)[:1])])
-    busiest = int(np.argmax(search.pool.slots.period_flows))
+    period = tracker.problem.demand_periods[int(np.argmax(search.pool.slots.period_flows))]
     problem, railway, demand = (
         model.problem,
         tracker.railway,
-        hourly_demand(model.matrices[busiest]),
+        hourly_demand(trip_matrix(model.problem.line, period.demand)),
     )
-    when = f"From {tracker.problem.demand_periods[busiest].label}"
+    when = f"From {period.label}"
     scheme = best_all_stop_scheme(problem, model.plan.railway, demand, tracker.overdue)
     if scheme is None:
         lacking = f"{when}, no all-stop route can carry the demand alone."

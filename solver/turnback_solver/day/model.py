@@ -1,24 +1,16 @@
 """A problem as the planning of a day reads it. Times are in seconds after midnight."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from turnback_solver.arrays.demand import build_demand, in_blocks, section_demand, trip_matrix
-from turnback_solver.arrays.railway import OUTBOUND, SECONDS_PER_HOUR
+from turnback_solver.arrays.demand import build_demand, section_demand, trips_of
+from turnback_solver.arrays.periods import DayDemand, build_day_demand, mean_trips
+from turnback_solver.arrays.railway import OUTBOUND
 from turnback_solver.compiled.arrays import Flags, Floats, Ints, Records, aligned_zeros
 from turnback_solver.demand import Demand
 from turnback_solver.planning.model import PlanModel, build_plan_model
 from turnback_solver.problem import Problem
-
-
-class DayDemand(NamedTuple):
-    # [period]
-    starts: Floats
-    ends: Floats
-    # [period, block, origin, lane]: trips an hour, laid out as `HourlyDemand.blocks`.
-    blocks: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +19,6 @@ class DayModel:
     problem: Problem
     plan: PlanModel
     demand: DayDemand
-    # [period, origin, destination]: trips an hour.
-    matrices: Floats
     busiest_section: int
     # [event]: the times of a train that stops everywhere and is never held.
     all_stop_times: Floats
@@ -58,15 +48,11 @@ class DayModel:
 
 
 def build_day_model(problem: Problem) -> DayModel:
-    periods, bare = problem.demand_periods, replace(problem, demand=Demand(), demand_periods=())
-    plan = build_plan_model(bare, build_demand(bare))
-    matrices = np.array([trip_matrix(problem.line, period.demand) for period in periods])
-    blocks = aligned_zeros(len(periods), *plan.demand.blocks.shape)
-    for index, matrix in enumerate(matrices):
-        blocks[index] = in_blocks(matrix)
-    starts = np.array([period.start_seconds for period in periods], float)
-    ends = np.array([period.end_seconds for period in periods], float)
-    whole_day = np.tensordot((ends - starts) / SECONDS_PER_HOUR, matrices, 1)
+    bare = replace(problem, demand=Demand(), demand_periods=())
+    plan, demand = build_plan_model(bare, build_demand(bare)), build_day_demand(problem)
+    whole_day = plan.demand._replace(blocks=aligned_zeros(*plan.demand.blocks.shape))
+    no_lags = np.zeros_like(whole_day.blocks)
+    mean_trips(demand, demand.starts[0], demand.ends[-1], no_lags, whole_day.blocks)
     stations = plan.track.stations
     leaving = stations["all_stop_departure"]
     through_trains = np.zeros(len(plan.railway.through), plan.railway.trains.dtype)
@@ -74,9 +60,8 @@ def build_day_model(problem: Problem) -> DayModel:
     return DayModel(
         problem=bare,
         plan=plan,
-        demand=DayDemand(starts, ends, blocks),
-        matrices=matrices,
-        busiest_section=int(section_demand(whole_day).sum(axis=1).argmax()),
+        demand=demand,
+        busiest_section=int(section_demand(trips_of(whole_day)).sum(axis=1).argmax()),
         all_stop_times=np.stack([leaving - stations["least_dwell"], leaving], axis=1).ravel(),
         depots=_nearest_depots(problem, plan.railway.stations["km"]),
         trains=np.concatenate([plan.railway.trains, through_trains]),

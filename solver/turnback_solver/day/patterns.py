@@ -84,11 +84,10 @@ def pattern_of(model: DayModel, slots: Slots, table: RouteTable, cycle: Cycle) -
         return None
     cycle, keeps_rules = scored.cycle, np.isfinite(slots.estimates(cycle.scheme[None].copy())[0])
     operator = scored.cost - cycle.summary[0]["passenger_cost_by_way"].sum()
-    costs = np.where(keeps_rules, operator, np.inf)
+    passengers = slots.passenger_costs([each.mean_costs for each in annealer.quick.labels])
+    costs = np.where(keeps_rules, operator + passengers, np.inf)
     joint = annealer.quick.joint if len(hour.railway.through) else cycle
     for direction in (OUTBOUND, INBOUND):
-        means = annealer.quick.labels[direction].mean_costs
-        costs += np.tensordot(slots.trips[:, direction], means, 3)
         _refuse_overloads(model, slots, joint, direction, annealer.quick, costs)
     return Pattern(
         scheme=cycle.scheme[cycle.scheme["frequency"] > 0],
@@ -111,8 +110,8 @@ def _refuse_overloads(
     # No train can have more than all who travel in a cycle.
     in_a_cycle = slots.peak_flows[:, direction] / cycle.summary[0]["repeats"]
     calls, labels = space.calls[direction], space.labels[direction]
-    for slot in np.flatnonzero(np.isfinite(costs) & (in_a_cycle > room.min())):
-        trips = slots.trips[slot, direction]
+    for slot in np.flatnonzero(np.isfinite(costs) & (in_a_cycle > room.min())).tolist():
+        trips = slots.trips(slot, direction)
         load_trains(calls, trips, direction, plan.prices, labels, space.loads)
         if (space.loads.on_board[:, :count].sum(axis=2) * stops > room).any():
             costs[slot] = np.inf

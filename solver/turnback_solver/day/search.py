@@ -67,6 +67,10 @@ class DaySearch:
     def converged(self) -> bool:
         return self._rounds - max(_MOST_DOUBLINGS, self._last_saving_round) >= _PATIENCE
 
+    def costs(self) -> list[float]:
+        """Of the best day of each kind."""
+        return [each.cost for each in self.best.values() if not each.excess]
+
     def try_all_stop(self, must_end: MustEnd) -> None:
         self._outline_search(must_end)
         self._anneal(_DAY_STEPS, must_end)

@@ -7,17 +7,29 @@ must run on after its hour is over.
 
 import copy
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from turnback_solver.arrays.demand import HourlyDemand, hourly_demand, trips_of
+from turnback_solver.arrays.demand import (
+    HourlyDemand,
+    hourly_demand,
+    in_blocks,
+    section_demand,
+    trip_matrix,
+    trips_of,
+)
+from turnback_solver.arrays.periods import DayDemand, mean_trips
 from turnback_solver.arrays.railway import INBOUND, OUTBOUND, SECONDS_PER_HOUR
 from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Floats, Records, aligned_zeros
-from turnback_solver.compiled.jit import kernel
+from turnback_solver.compiled.jit import inlined, kernel
+from turnback_solver.compiled.lanes import load, repeat, total
 from turnback_solver.costs import TrainType
 from turnback_solver.day.model import DayModel
+from turnback_solver.demand import DemandPeriod
 from turnback_solver.methods.search.scoring import Scratch, empty_scratch
 from turnback_solver.planning.layouts import estimated_cost, suits_a_plan
 from turnback_solver.planning.model import PlanModel, build_plan_model
@@ -29,29 +41,35 @@ _LEAST_SLOT_SECONDS, _MOST_EVEN_SLOTS = 600, 120
 
 
 class Slots:
-    def __init__(self, model: DayModel, halt: Halt) -> None:
-        self._model, periods = model, model.demand
-        self._problem = model.problem
+    def __init__(self, model: DayModel, periods: Sequence[DemandPeriod], halt: Halt) -> None:
+        self._model, self._problem, line = model, model.problem, model.problem.line
         self.edges = edges = _edges(model)
         self.hours = np.diff(edges) / SECONDS_PER_HOUR
         # [slot, period]
-        self.overlaps = _shares(model, edges[:-1], edges[1:]) > 0
-        own = [hourly_demand(matrix) for matrix in halt.checked(model.matrices)]
-        # [period]: over its busiest section.
-        self.period_flows = [float(each.onward_flow.max()) for each in own]
-        # Each field has a first axis for the slot. The capacity rules read the last two, and must
-        # hold for every period that the slot overlaps.
-        self._demand = HourlyDemand(
-            aligned_zeros(len(self), *periods.blocks.shape[1:]),
-            self._most_in_periods(np.array([each.largest_flow for each in own])),
-            self._most_in_periods(np.array([each.onward_flow for each in own])),
+        self.overlaps = (edges[:-1, None] < model.demand.ends) & (
+            edges[1:, None] > model.demand.starts
         )
-        # [slot, direction]: in blocks; and over the busiest section.
-        self.trips = aligned_zeros(len(self), 2, *periods.blocks.shape[1:])
-        self.peak_flows = np.zeros((len(self), 2))
-        for direction in (OUTBOUND, INBOUND):
-            self._fill(direction, halt)
-        self._demand.blocks[:] = self.trips.sum(axis=1)
+        own = [hourly_demand(trip_matrix(line, each.demand))[1:] for each in halt.checked(periods)]
+        # [period]: over its busiest section.
+        self.period_flows = [float(onward.max()) for _, onward in own]
+        # [slot, station], as in `HourlyDemand`. The capacity rules must hold for every period that
+        # the slot overlaps.
+        self._largest_flow, self._onward_flow = (
+            np.array([flows[within].max(axis=0, initial=0) for within in self.overlaps])
+            for flows in np.array(own).swapaxes(0, 1)
+        )
+        # [direction], in blocks: 1 for each pair of stations that is travelled that way.
+        outbound = np.triu(np.ones((len(line.stations),) * 2), 1)
+        self._ways = np.array([in_blocks(outbound), in_blocks(outbound.T)])
+        lags = np.array([model.lags(OUTBOUND), model.lags(INBOUND)])
+        self._lags = (self._ways * lags[:, None, :, None]).sum(axis=0)
+        # [slot, direction]: over the busiest section.
+        self.peak_flows = np.array(
+            [
+                section_demand(trips_of(self._demand_in(slice(slot, slot + 1)))).max(axis=0)
+                for slot in halt.checked(range(len(self)))
+            ]
+        )
         self.whole_day = self.model_of(slice(None))
 
     def __len__(self) -> int:
@@ -68,7 +86,7 @@ class Slots:
     @property
     def needed_flows(self) -> Floats:
         """[slot]: the passengers an hour that its trains must have room for."""
-        by_rule = self._demand.onward_flow.max(axis=1)
+        by_rule = self._onward_flow.max(axis=1)
         return np.asarray(np.maximum(self.peak_flows.max(axis=1), by_rule))
 
     def between(self, start: float, end: float) -> slice:
@@ -78,12 +96,7 @@ class Slots:
 
     def hour_of(self, span: slice) -> tuple[Problem, HourlyDemand]:
         """One hour that stands for these slots. Its loads leave room for the busiest of them."""
-        weights, demand = self.hours[span] / self.hours[span].sum(), self._demand
-        mean = demand._replace(
-            blocks=np.tensordot(weights, demand.blocks[span], 1),
-            largest_flow=demand.largest_flow[span].max(axis=0),
-            onward_flow=demand.onward_flow[span].max(axis=0),
-        )
+        mean = self._demand_in(span)
         hour, problem = hourly_demand(trips_of(mean)), self._problem
         busiest, rules = self.peak_flows[span].max(), problem.plan_rules
         share = hour.onward_flow.max() / busiest if busiest else 1
@@ -97,26 +110,28 @@ class Slots:
         """[scheme, slot]: by the paper's model; infinite where the scheme breaks a rule."""
         costs = np.zeros((len(schemes), len(self)))
         scratch = empty_scratch(self._model.plan.railway, schemes.shape[1])
-        _estimate(self._model.plan, self._demand, schemes, scratch, costs)
+        _estimate(self._model.plan, self._by_slot(), schemes, scratch, costs)
         return np.asarray(costs * self.hours)
 
-    def _most_in_periods(self, flows: Floats) -> Floats:
-        return np.array([flows[within].max(axis=0, initial=0) for within in self.overlaps])
+    def trips(self, slot: int, direction: int) -> Floats:
+        """Trips an hour, in blocks."""
+        return np.asarray(self._demand_in(slice(slot, slot + 1)).blocks * self._ways[direction])
 
-    def _fill(self, direction: int, halt: Halt) -> None:
-        model, count = self._model, len(self._model.depots)
-        blocks, width = model.demand.blocks.shape[1], model.demand.blocks.shape[3]
-        destinations = np.arange(blocks * width).reshape(blocks, width)
-        # [slot, station]: those who board there, less those who get off.
-        gains = np.zeros((len(self), blocks * width))
-        for origin, lag in halt.checked(enumerate(model.lags(direction))):
-            ahead = destinations > origin if direction == OUTBOUND else destinations < origin
-            shares = _shares(model, self.edges[:-1] + lag, self.edges[1:] + lag)
-            trips = np.tensordot(shares, model.demand.blocks[:, :, origin] * ahead, 1)
-            self.trips[:, direction, :, origin] = trips
-            gains -= trips.reshape(len(self), -1)
-            gains[:, origin] += trips.sum(axis=(1, 2))
-        self.peak_flows[:, direction] = np.abs(gains[:, :count].cumsum(axis=1)).max(axis=1)
+    def passenger_costs(self, mean_costs: Sequence[Floats]) -> Floats:
+        """[slot]: for an hour, given each direction's mean cost of a trip, in blocks."""
+        costs = np.zeros(len(self))
+        _add_up(self._by_slot(), (self._ways * mean_costs).sum(axis=0), costs)
+        return costs
+
+    def _demand_in(self, span: slice) -> HourlyDemand:
+        (first, beyond, _), trips = span.indices(len(self)), aligned_zeros(*self._lags.shape)
+        mean_trips(self._model.demand, self.edges[first], self.edges[beyond], self._lags, trips)
+        flows = (each[span].max(axis=0) for each in (self._largest_flow, self._onward_flow))
+        return HourlyDemand(trips, *flows)
+
+    def _by_slot(self) -> "_SlotDemand":
+        flows, room = (self._largest_flow, self._onward_flow), aligned_zeros(*self._lags.shape)
+        return _SlotDemand(self._model.demand, self.edges, self._lags, *flows, room)
 
 
 def _less(train: TrainType, spare: int) -> TrainType:
@@ -133,20 +148,38 @@ def _edges(model: DayModel) -> Floats:
     return np.asarray(MINUTE * np.unique(minutes))
 
 
-def _shares(model: DayModel, starts: Floats, ends: Floats) -> Floats:
-    """[span, period]: how much of each span lies in each period."""
-    periods = model.demand
-    shared = np.minimum(ends[:, None], periods.ends) - np.maximum(starts[:, None], periods.starts)
-    return np.asarray(shared.clip(0) / (ends - starts)[:, None])
+class _SlotDemand(NamedTuple):
+    day: DayDemand
+    edges: Floats
+    lags: Floats
+    largest_flow: Floats
+    onward_flow: Floats
+    # Room for one slot's trips. All slots' at once would take gigabytes on a long line.
+    trips: Floats
+
+
+@inlined
+def _demand_of(slots: _SlotDemand, slot: int) -> HourlyDemand:
+    mean_trips(slots.day, slots.edges[slot], slots.edges[slot + 1], slots.lags, slots.trips)
+    return HourlyDemand(slots.trips, slots.largest_flow[slot], slots.onward_flow[slot])
+
+
+@kernel
+def _add_up(slots: _SlotDemand, mean_costs: Floats, costs: Floats) -> None:
+    for slot in range(len(costs)):
+        trips, cost = _demand_of(slots, slot).blocks, repeat(0.0)
+        for block in range(len(trips)):
+            for origin in range(trips.shape[1]):
+                cost += load(trips, (block, origin)) * load(mean_costs, (block, origin))
+        costs[slot] = total(cost)
 
 
 @kernel
 def _estimate(
-    model: PlanModel, slots: HourlyDemand, schemes: Records, scratch: Scratch, costs: Floats
+    model: PlanModel, slots: _SlotDemand, schemes: Records, scratch: Scratch, costs: Floats
 ) -> None:
-    for slot in range(len(slots.blocks)):
-        demand = HourlyDemand(slots.blocks[slot], slots.largest_flow[slot], slots.onward_flow[slot])
-        hour = PlanModel(model.railway, demand, *model[2:])
+    for slot in range(costs.shape[1]):
+        hour = PlanModel(model.railway, _demand_of(slots, slot), *model[2:])
         for index in range(len(schemes)):
             costs[index, slot] = math.inf
             if suits_a_plan(hour, schemes[index]):

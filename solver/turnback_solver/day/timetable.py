@@ -1,7 +1,7 @@
 """A day as the search holds it: each band's pattern, limits and phases, and any extra trips."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +56,7 @@ class TripLister:
     def __init__(self, model: DayModel) -> None:
         # No time can come before midnight, not even that of the run from the depot.
         self._earliest = 2 * depot_seconds(model).max()
-        self._of_span = lru_cache(256)(self._list_span)
+        self._of_span = lru_cache(96)(partial(_list_span, self._earliest))
 
     def parts(self, way: Way, direction: int) -> Iterator[Part]:
         for number, span in enumerate(way.spans):
@@ -66,18 +66,22 @@ class TripLister:
             records = hour.records[own].copy()
             records["role"], records["group"] = EXTRA, number
             delay = extra.seconds - hour.band_seconds[extra.trip]
-            yield self._in_time(records, hour.times[own] + sign_of(direction) * delay, direction)
+            yield _in_time(
+                self._earliest, records, hour.times[own] + sign_of(direction) * delay, direction
+            )
 
-    def _list_span(self, span: Span, direction: int, number: int) -> Part:
-        hour: HourOfTrips = span.pattern.hours[direction]
-        numbers = np.arange(*(hour.first_from(each - span.phase) for each in span[2:]))
-        hours, indices = np.divmod(numbers, max(1, len(hour.records)))
-        records = hour.records[indices]
-        records["group"] = number
-        delays = sign_of(direction) * (span.phase + SECONDS_PER_HOUR * hours)
-        return self._in_time(records, hour.times[indices] + delays[:, None], direction)
 
-    def _in_time(self, records: Records, times: Floats, direction: int) -> Part:
-        events = 2 * records["first"] if direction == OUTBOUND else 2 * records["last"] + 1
-        kept = sign_of(direction) * times[np.arange(len(times)), events] >= self._earliest
-        return (records, times) if kept.all() else (records[kept], times[kept])
+def _list_span(earliest: float, span: Span, direction: int, number: int) -> Part:
+    hour: HourOfTrips = span.pattern.hours[direction]
+    numbers = np.arange(*(hour.first_from(each - span.phase) for each in span[2:]))
+    hours, indices = np.divmod(numbers, max(1, len(hour.records)))
+    records = hour.records[indices]
+    records["group"] = number
+    delays = sign_of(direction) * (span.phase + SECONDS_PER_HOUR * hours)
+    return _in_time(earliest, records, hour.times[indices] + delays[:, None], direction)
+
+
+def _in_time(earliest: float, records: Records, times: Floats, direction: int) -> Part:
+    events = 2 * records["first"] if direction == OUTBOUND else 2 * records["last"] + 1
+    kept = sign_of(direction) * times[np.arange(len(times)), events] >= earliest
+    return (records, times) if kept.all() else (records[kept], times[kept])

@@ -17,19 +17,22 @@ from turnback_solver.pricing.baseline import all_stop_scheme
 from turnback_solver.runtime.threads import Halt
 from turnback_solver.runtime.warming import compiling_with_help, help_parent, warming
 
+_PERIOD = DemandPeriod(start_seconds=0, end_seconds=60)
+
 
 @warming
 def warm_day() -> None:
     warm_planning(None)
     model = _smallest()
     with compiling_with_help(__name__):
-        Slots(model, Halt()).estimates(all_stop_scheme(model.plan.railway, 0, 1)[None])
+        slots = Slots(model, [_PERIOD], Halt())
+        slots.estimates(all_stop_scheme(model.plan.railway, 0, 1)[None])
+        slots.passenger_costs([model.plan.demand.blocks] * 2)
     _run_other_kernels()
 
 
 def _smallest() -> DayModel:
-    period = DemandPeriod(start_seconds=0, end_seconds=60)
-    return build_day_model(replace(SMALLEST, demand_periods=(period,)))
+    return build_day_model(replace(SMALLEST, demand_periods=(_PERIOD,)))
 
 
 def _run_other_kernels() -> None:

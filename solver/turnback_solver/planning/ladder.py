@@ -12,16 +12,17 @@ from turnback_solver.arrays.scheme import to_array
 from turnback_solver.evaluation import Violation
 from turnback_solver.plan import Alternative, AlternativeKind, OmittedKind, Plan
 from turnback_solver.planning.assemble import timetable_of
-from turnback_solver.planning.candidates import kind_of
+from turnback_solver.planning.candidates import ScoredCycle, kind_of
 from turnback_solver.planning.impacts import Journeys, impacts, journeys_of
 from turnback_solver.planning.search import PlanSearch
 from turnback_solver.pricing.baseline import best_all_stop_scheme
 from turnback_solver.pricing.rules.check import broken_rules
 from turnback_solver.pricing.supply import supply_of
-from turnback_solver.pricing.timetable import PricedTimetable
+from turnback_solver.pricing.timetable import PricedTimetable, price_timetable
 from turnback_solver.pricing.wording import trains_an_hour
 from turnback_solver.problem import Problem
 from turnback_solver.runtime.tracker import Tracker
+from turnback_solver.scheme import Scheme
 from turnback_solver.timetable import Timetable
 
 # The simplest alternative that costs at most this share more than the cheapest is recommended.
@@ -38,42 +39,79 @@ _NAMES = {
 }
 
 
-def build_plan(
-    tracker: Tracker, search: PlanSearch, today: PricedTimetable | Timetable | None
-) -> Plan:
-    """`today` is a bare timetable if its scheme has none."""
-    problem = tracker.problem
-    found = [
-        timetable_of(tracker, search.model, best.cycle)
-        for kind, goal in search.goals.items()
-        if (best := goal.kept) and best.kind is kind
-    ]
-    # Between other lines' trains, today's may have had to run too unevenly to be a plan.
-    if isinstance(today, PricedTimetable) and (search.today or not problem.through_routes):
-        found.append(today)
-    # The evaluator has the last word.
-    found = [each for each in found if not each.evaluation.violations]
-    steps = steps_that_save(found, lambda each: (_kind(problem, each.timetable), _total(each)))
+class Ladder:
+    """The best plan of each kind so far, each priced and checked by the evaluator."""
 
-    reference = next(iter(steps), None)
-    if isinstance(today, PricedTimetable) and today.evaluation.cost.total is not None:
-        reference = today
-    journeys = journeys_of(problem, reference) if reference and steps else None
-    alternatives = tuple(
-        _alternative(tracker, each, None if each is reference and each is not today else journeys)
-        for each in steps
-    )
-    return Plan(
-        alternatives=alternatives,
-        recommended_index=recommended_index([_total(each) for each in steps]),
-        today=None if today is None else _alternative(tracker, today, None),
-        omitted=omitted_kinds(
-            tracker,
-            {each.kind for each in alternatives},
-            lambda: _why_not_all_stop(tracker, search),
-        ),
-        rules=problem.plan_rules,
-    )
+    def __init__(self, tracker: Tracker, earlier: Plan | None) -> None:
+        self._tracker = tracker
+        self._taken: set[bytes] = set()
+        self._steps = [self._priced(each) for each in earlier.alternatives] if earlier else []
+        # A bare timetable if its scheme has none.
+        self.today: PricedTimetable | Timetable | None = None
+        if earlier and earlier.today:
+            has_trips = earlier.today.timetable.trips
+            self.today = self._priced(earlier.today) if has_trips else earlier.today.timetable
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        return [each.timetable.scheme for each in self._steps]
+
+    def take_from(self, search: PlanSearch) -> bool:
+        """Tells whether there is now any plan."""
+        problem, found = self._tracker.problem, list(self._steps)
+        for kind, goal in search.goals.items():
+            if (best := goal.kept) and best.kind is kind and self._is_new(best):
+                found.append(timetable_of(self._tracker, search.model, best.cycle))
+        if search.today and self._is_new(search.today, b"today"):
+            today = timetable_of(self._tracker, search.model, search.today.cycle, reorder=False)
+            if not isinstance(self.today, PricedTimetable) or _rank(today) <= _rank(self.today):
+                self.today = today
+            found.append(today)
+        # Between other lines' trains, today's may have had to run too unevenly to be a plan.
+        elif isinstance(self.today, PricedTimetable) and not problem.through_routes:
+            found.append(self.today)
+        self._steps = steps_that_save(
+            (each for each in found if not each.evaluation.violations),
+            lambda each: (_kind(problem, each.timetable), _total(each)),
+        )
+        return bool(self._steps)
+
+    def plan(self, search: PlanSearch, *, stopped: bool) -> Plan:
+        self.take_from(search)
+        tracker, steps, today = self._tracker, self._steps, self.today
+        reference = next(iter(steps), None)
+        if isinstance(today, PricedTimetable) and today.evaluation.cost.total is not None:
+            reference = today
+        journeys = journeys_of(tracker.problem, reference) if reference and steps else None
+        alternatives = tuple(
+            _alternative(tracker, each, None if each is reference is not today else journeys)
+            for each in steps
+        )
+        offered = {each.kind for each in alternatives}
+        return Plan(
+            alternatives=alternatives,
+            recommended_index=recommended_index([_total(each) for each in steps]),
+            today=None if today is None else _alternative(tracker, today, None),
+            omitted=omitted_kinds(
+                tracker, offered, lambda: _why_not_all_stop(tracker, search), stopped
+            ),
+            rules=tracker.problem.plan_rules,
+        )
+
+    def _is_new(self, found: ScoredCycle, role: bytes = b"") -> bool:
+        key = role + found.cycle.summary.tobytes() + found.scheme.tobytes()
+        is_new = key not in self._taken
+        self._taken.add(key)
+        return is_new
+
+    def _priced(self, stored: Alternative) -> PricedTimetable:
+        tracker = self._tracker
+        arrays, rules = (tracker.railway, tracker.demand), tracker.problem.plan_rules
+        return price_timetable(tracker.problem, *arrays, stored.timetable, rules)
+
+
+def _rank(today: PricedTimetable) -> tuple[int, float]:
+    return len(today.evaluation.violations), _total(today)
 
 
 def steps_that_save(
@@ -95,18 +133,25 @@ def recommended_index(totals: Sequence[float]) -> int | None:
 
 
 def omitted_kinds(
-    tracker: Tracker, offered: set[AlternativeKind], why_not_all_stop: Callable[[], str]
+    tracker: Tracker,
+    offered: set[AlternativeKind],
+    why_not_all_stop: Callable[[], str],
+    stopped: bool,
 ) -> tuple[OmittedKind, ...]:
-    return tuple(
-        OmittedKind(
-            kind=kind,
-            reason=why_not_all_stop()
-            if kind is AlternativeKind.ALL_STOP
-            else _why_omitted(tracker, kind, offered),
-        )
-        for kind in AlternativeKind
-        if kind not in offered
-    )
+    def reason(kind: AlternativeKind) -> str:
+        if kind is AlternativeKind.ALL_STOP:
+            return why_not_all_stop()
+        simpler = [each for each in AlternativeKind if each in offered and each.value < kind.value]
+        wanted = f"costs less than {_NAMES[simpler[-1]]}" if simpler else "keeps the rules"
+        unfound = f"No plan with {_NAMES[kind]} was found that {wanted}."
+        if stopped:
+            unfound = (
+                f"The search was stopped before it found a plan with {_NAMES[kind]} that {wanted}."
+            )
+        return _barrier(tracker, kind) or unfound
+
+    kinds = (kind for kind in AlternativeKind if kind not in offered)
+    return tuple(OmittedKind(kind=kind, reason=reason(kind)) for kind in kinds)
 
 
 def _total(priced: PricedTimetable) -> float:
@@ -130,14 +175,6 @@ def _alternative(
     own = journeys_of(problem, priced)
     stations, journeys = impacts(problem, trips_of(tracker.demand), reference, own)
     return replace(whole, station_impacts=stations, journey_impacts=journeys)
-
-
-def _why_omitted(tracker: Tracker, kind: AlternativeKind, offered: set[AlternativeKind]) -> str:
-    if barrier := _barrier(tracker, kind):
-        return barrier
-    if simpler := [each for each in AlternativeKind if each in offered and each.value < kind.value]:
-        return f"No plan with {_NAMES[kind]} was found that costs less than {_NAMES[simpler[-1]]}."
-    return f"No plan with {_NAMES[kind]} was found that keeps the rules."
 
 
 def _why_not_all_stop(tracker: Tracker, search: PlanSearch) -> str:

@@ -119,6 +119,11 @@ class PlanSearch:
         patience = _LEAST_PATIENCE + _PATIENCE_PER_STOP_SQUARED * self._stop_choices**2
         return self._tracker.work - 3 * self._work_at_improvement >= patience
 
+    def costs(self) -> list[float]:
+        """Of the best plan of each kind, and of today's timetable."""
+        found = [*(goal.kept for goal in self.goals.values()), self.today]
+        return [each.cost for each in found if each]
+
     def run(self, must_end: Callable[[], object]) -> None:
         """Until it converges, runs out of work, or must end. It can be run on with more work."""
         tracker = self._tracker

@@ -7,20 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from turnback_solver.arrays.scheme import to_array
-from turnback_solver.day.ladder import build_day_plan
-from turnback_solver.day.model import DayModel, build_day_model
+from turnback_solver.day.ladder import DayLadder
+from turnback_solver.day.model import build_day_model
 from turnback_solver.day.search import DaySearch
 from turnback_solver.day.slots import Slots
 from turnback_solver.day.today import price_today
 from turnback_solver.day.violations import day_violations
 from turnback_solver.day.warm_up import warm_day
-from turnback_solver.day_plan import DayAlternative, DayPlan
+from turnback_solver.day_plan import DayPlan
 from turnback_solver.explanation import Explanation
 from turnback_solver.limits import MIN_TIME_LIMIT_SECONDS
 from turnback_solver.methods.warm_up import warm_kernels
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem, varied
 from turnback_solver.result import Progress, Result, SolveStatus, StopReason
+from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.clock import GRACE_SECONDS, Overdue
 from turnback_solver.runtime.threads import TaskPool
 from turnback_solver.runtime.tracker import Reporter, Tracker
@@ -40,53 +41,53 @@ def run_day_plan_study(
     options: SolveOptions,
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
+    checkpoints: Checkpoints | None,
 ) -> Result:
     tracker = Tracker(problem, options, Reporter(on_progress), stop)
     tracker.warm_up(warm_day)
-    model, today, slots = build_day_model(problem), None, None
+    model, earlier, search = build_day_model(problem), checkpoints and checkpoints.latest, None
+    ladder = DayLadder(tracker, model, earlier.day_plan if earlier else None)
     with TaskPool(Overdue(tracker.interruption, time.monotonic)) as pool:
-        if study.today:
-            today = pool.run(price_today, model, study.today, (), pool.halt)
-        slots = pool.run(Slots, model, pool.halt)
-    if slots is None:
-        return _unsearched(tracker, model, study, today)
-    search = DaySearch(tracker, model, slots)
-    failure = _search(tracker, search, stop)
+        if study.today and not ladder.today:
+            ladder.today = pool.run(price_today, model, study.today, (), pool.halt)
+        search = DaySearch(
+            tracker, model, pool.run(Slots, model, problem.demand_periods, pool.halt)
+        )
 
-    ending = ending_of(tracker, converged=search.converged)
-    plan = build_day_plan(tracker, search, today)
-    if plan.alternatives:
-        return _result(tracker, SolveStatus.FEASIBLE, ending, plan)
-    if failure is None:
-        plan = replace(plan, explanation=_nearest_miss(search))
-        return _result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending, plan)
-    explanation, alone = failure
-    plan = replace(plan, explanation=explanation)
-    return _result(tracker, alone.status, alone.stop_reason, plan)
+    def result_now(ending: StopReason) -> Result:
+        return _result(tracker, ending, ladder.plan(search, stopped=ending is StopReason.CANCELLED))
+
+    if checkpoints and search:
+        checkpoints.follow(search.costs, lambda: result_now(StopReason.CANCELLED))
+    why, proven = _search(tracker, search, ladder, stop) if search else (None, False)
+    result = result_now(ending_of(tracker, converged=bool(search and search.converged)))
+    assert result.day_plan
+    if result.day_plan.alternatives:
+        return result
+    why = why or (_nearest_miss(search) if search else _unsearched(study, ladder))
+    result = replace(result, day_plan=replace(result.day_plan, explanation=why))
+    if proven:
+        ending = StopReason.EXHAUSTED
+        return replace(result, status=SolveStatus.INFEASIBLE, stop_reason=ending, explanation=why)
+    return result
 
 
-def _unsearched(
-    tracker: Tracker, model: DayModel, study: DayPlanStudy, today: DayAlternative | None
-) -> Result:
-    stage = "today's trips were priced" if study.today and not today else "the search began"
+def _unsearched(study: DayPlanStudy, ladder: DayLadder) -> Explanation:
+    stage = "today's trips were priced" if study.today and not ladder.today else "the search began"
     summary = f"The study ended before {stage}. Give it a longer time limit."
-    plan = DayPlan(
-        today=today,
-        rules=tracker.problem.plan_rules,
-        explanation=Explanation(summary=summary, conflict=(), cures=()),
-        busiest_section_index=model.busiest_section,
-    )
-    ending = ending_of(tracker, converged=False)
-    return _result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending, plan)
+    return Explanation(summary=summary, conflict=(), cures=())
 
 
 def _search(
-    tracker: Tracker, search: DaySearch, stop: StopSignal | None
-) -> tuple[Explanation, Result] | None:
-    """Gives up if a period has no plan of its own, and then gives the reason and that result."""
+    tracker: Tracker, search: DaySearch, ladder: DayLadder, stop: StopSignal | None
+) -> tuple[Explanation | None, bool]:
+    """Gives why some period has no plan of its own, if so, and whether that is proven."""
     problem, options = tracker.problem, tracker.options
 
     def seconds_left() -> float:
+        if tracker.best_scheme is None and not ladder.steps:
+            # Better a day that is built a moment late than none.
+            return options.time_limit_seconds - tracker.elapsed_seconds
         events = sum(best.priced.trips.times.size // 2 for best in search.best.values())
         # A day that is found at the last moment must be built too.
         expected = _SECONDS_PER_EVENT * sum(search.expected_events.values()) - GRACE_SECONDS
@@ -97,7 +98,9 @@ def _search(
         return bool(tracker.interruption()) or seconds_left() <= 0
 
     search.try_all_stop(must_end)
-    starts, round_seconds = [each for each in [options.starting_scheme] if each], 0.0
+    earlier = (band.scheme for step in ladder.steps for band in step.bands)
+    starts = list(dict.fromkeys(filter(None, [options.starting_scheme, *earlier])))
+    round_seconds, why = 0.0, None
     planned_alone: set[int] = set()
     while not (must_end() or search.converged or tracker.out_of_work):
         # With too little time for new patterns to reach a timetable, it improves those it has.
@@ -112,10 +115,12 @@ def _search(
             planned_alone.add(period)
             alone = _plan_alone(tracker, period, stop)
             assert alone.plan
-            if why := alone.plan.explanation:
-                return _in_period(problem, period, why), alone
+            if alone.explanation:
+                return _in_period(problem, period, alone.explanation), True
+            if alone.plan.explanation and not why:
+                why = _in_period(problem, period, alone.plan.explanation)
             starts = [alternative.scheme for alternative in alone.plan.alternatives]
-    return None
+    return why, False
 
 
 def _hardest_unserved_period(search: DaySearch) -> int | None:
@@ -167,12 +172,12 @@ def _nearest_miss(search: DaySearch) -> Explanation:
     return Explanation(summary=summary, conflict=(), cures=())
 
 
-def _result(tracker: Tracker, status: SolveStatus, ending: StopReason, plan: DayPlan) -> Result:
+def _result(tracker: Tracker, ending: StopReason, plan: DayPlan) -> Result:
+    status = SolveStatus.FEASIBLE if plan.alternatives else SolveStatus.NO_SOLUTION_FOUND
     flows = (flow for period in tracker.problem.demand_periods for flow in period.demand.flows)
     loops = any(flow.origin == flow.destination and flow.trips_per_hour for flow in flows)
     return replace(
         bare_result(tracker, status, ending),
         notices=("Dropped the trips from a station to itself.",) * loops,
-        explanation=plan.explanation if status is SolveStatus.INFEASIBLE else None,
         day_plan=plan,
     )

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 from turnback_solver.arrays.railway import with_through
 from turnback_solver.arrays.scheme import to_array
+from turnback_solver.explanation import Explanation
 from turnback_solver.methods.warm_up import warm_kernels
 from turnback_solver.options import SolveOptions
 from turnback_solver.plan import Plan
-from turnback_solver.planning.assemble import timetable_of
 from turnback_solver.planning.cures import explain_no_plan
-from turnback_solver.planning.ladder import build_plan
+from turnback_solver.planning.ladder import Ladder
 from turnback_solver.planning.search import PlanSearch
 from turnback_solver.planning.warm_up import warm_planning
 from turnback_solver.pricing.timetable import PricedTimetable, price_timetable
 from turnback_solver.problem import Problem
 from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopReason
+from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.clock import Clock
 from turnback_solver.runtime.tracker import Reporter, Tracker
 from turnback_solver.scheme import Scheme
@@ -23,8 +24,8 @@ from turnback_solver.stop import StopSignal
 from turnback_solver.study import PlanStudy
 from turnback_solver.timetable import Timetable, TimetableStatus
 
-# Shares of the time limit. With no plan by the first, the rest goes to explaining why.
-_WITHOUT_A_PLAN, _TODAYS_TIMETABLE = 0.5, 0.3
+# Shares of the time limit that the search leaves while it has no plan, or no timetable for today.
+_EXPLAINING, _TODAYS_TIMETABLE = 0.5, 0.3
 # Kept back for building the result: for each event of a timetable, and for each alternative.
 _SECONDS_PER_EVENT, _TIMETABLES = 2e-5, 5
 _UNEVEN_TODAY = (
@@ -39,50 +40,55 @@ def run_plan_study(
     options: SolveOptions,
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
+    checkpoints: Checkpoints | None = None,
 ) -> Result:
     tracker = Tracker(problem, options, Reporter(on_progress), stop)
     tracker.warm_up(warm_planning)
-    starts = [to_array(problem, each) for each in (study.today, options.starting_scheme) if each]
+    limit, earlier = options.time_limit_seconds, checkpoints and checkpoints.latest
+    ladder = Ladder(tracker, earlier.plan if earlier else None)
+    schemes = filter(None, (study.today, options.starting_scheme, *ladder.schemes))
+    starts = [to_array(problem, each) for each in schemes]
     search = PlanSearch(tracker, starts, to_array(problem, study.today) if study.today else None)
 
     def seconds_left() -> float:
         """For searching."""
-        limit = options.time_limit_seconds
-        if tracker.best_scheme is None:
-            return _WITHOUT_A_PLAN * limit - tracker.elapsed_seconds
-        trains = with_through(tracker.railway, tracker.best_scheme)["frequency"].sum()
-        events = 2 * len(problem.line.stations) * int(trains)
-        reserve = 0.01 * limit + _SECONDS_PER_EVENT * _TIMETABLES * events
-        if study.today and not search.today:
-            reserve += _TODAYS_TIMETABLE * limit
+        reserve = 0.0
+        if tracker.best_scheme is not None:
+            trains = with_through(tracker.railway, tracker.best_scheme)["frequency"].sum()
+            events = 2 * len(problem.line.stations) * int(trains)
+            reserve = 0.01 * limit + _SECONDS_PER_EVENT * _TIMETABLES * events
         return limit - min(reserve, limit / 2) - tracker.elapsed_seconds
 
-    search.run(lambda: tracker.interruption() or seconds_left() <= 0)
-    ending = ending_of(tracker, converged=search.converged)
-    today = _today(tracker, search, study.today) if study.today else None
-    plan = build_plan(tracker, search, today)
-    if plan.recommended_index is not None:
-        chosen = plan.alternatives[plan.recommended_index]
-        return replace(
-            _result(tracker, SolveStatus.FEASIBLE, ending, plan),
-            scheme=chosen.scheme,
-            evaluation=chosen.evaluation,
-            timetable=chosen.timetable,
-        )
-    tracker.warm_up(warm_kernels)
-    explanation, proven = explain_no_plan(tracker, search, stop)
-    plan = replace(plan, explanation=explanation)
-    if proven:
-        result = _result(tracker, SolveStatus.INFEASIBLE, StopReason.EXHAUSTED, plan)
-        return replace(result, explanation=explanation)
-    return _result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending, plan)
+    def share_for_what_lacks() -> float:
+        if tracker.best_scheme is None and not ladder.schemes:
+            return _EXPLAINING
+        return _TODAYS_TIMETABLE if study.today and not (search.today or ladder.today) else 0
+
+    def result_now(ending: StopReason) -> Result:
+        return _result(tracker, ending, ladder.plan(search, stopped=ending is StopReason.CANCELLED))
+
+    if checkpoints:
+        checkpoints.follow(search.costs, lambda: result_now(StopReason.CANCELLED))
+    search.run(lambda: tracker.interruption() or seconds_left() <= share_for_what_lacks() * limit)
+    if study.today and not (search.today or ladder.today):
+        ladder.today = _today(tracker, study.today)
+    explanation = None
+    if not ladder.take_from(search):
+        tracker.warm_up(warm_kernels)
+        explanation, proven = explain_no_plan(tracker, search, stop)
+        if proven:
+            result = _explained(result_now(StopReason.EXHAUSTED), explanation)
+            return replace(result, status=SolveStatus.INFEASIBLE, explanation=explanation)
+    # Those two seldom need all their share.
+    if seconds_left() > 0 and not tracker.interruption():
+        tracker.phase = Phase.SEARCHING
+        search.run(lambda: tracker.interruption() or seconds_left() <= 0)
+    return _explained(result_now(ending_of(tracker, converged=search.converged)), explanation)
 
 
-def _today(tracker: Tracker, search: PlanSearch, scheme: Scheme) -> PricedTimetable | Timetable:
-    """If the search found it no timetable, CP-SAT looks for one, or for the reason."""
+def _today(tracker: Tracker, scheme: Scheme) -> PricedTimetable | Timetable:
+    """The search found it no timetable, so CP-SAT looks for one, or for the reason."""
     problem = tracker.problem
-    if search.today:
-        return timetable_of(tracker, search.model, search.today.cycle, reorder=False)
     from turnback_solver.timetabling.run import Timetabler
 
     tracker.warm_up(warm_kernels)
@@ -107,8 +113,24 @@ def ending_of(tracker: Tracker, *, converged: bool) -> StopReason:
     return StopReason.CONVERGED if converged else StopReason.TIME_LIMIT
 
 
-def _result(tracker: Tracker, status: SolveStatus, ending: StopReason, plan: Plan) -> Result:
-    return replace(bare_result(tracker, status, ending), plan=plan)
+def _result(tracker: Tracker, ending: StopReason, plan: Plan) -> Result:
+    if plan.recommended_index is None:
+        return replace(bare_result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending), plan=plan)
+    chosen = plan.alternatives[plan.recommended_index]
+    return replace(
+        bare_result(tracker, SolveStatus.FEASIBLE, ending),
+        scheme=chosen.scheme,
+        evaluation=chosen.evaluation,
+        timetable=chosen.timetable,
+        plan=plan,
+    )
+
+
+def _explained(result: Result, explanation: Explanation | None) -> Result:
+    assert result.plan
+    if result.plan.alternatives:
+        return result
+    return replace(result, plan=replace(result.plan, explanation=explanation))
 
 
 def bare_result(tracker: Tracker, status: SolveStatus, ending: StopReason) -> Result:

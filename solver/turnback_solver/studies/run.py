@@ -6,6 +6,7 @@ from dataclasses import replace
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
+from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.stop import StopSignal
 from turnback_solver.studies.compare import run_comparison
 from turnback_solver.studies.series import Series
@@ -17,13 +18,14 @@ def run_study(
     options: SolveOptions,
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
+    checkpoints: Checkpoints | None,
 ) -> Result:
     study = options.study
     assert study
     if study.plan:
         from turnback_solver.studies.plan import run_plan_study
 
-        return run_plan_study(problem, study.plan, options, on_progress, stop)
+        return run_plan_study(problem, study.plan, options, on_progress, stop, checkpoints)
     if study.day_plan:
         from turnback_solver.studies.day_plan import run_day_plan_study
 
@@ -31,7 +33,7 @@ def run_study(
             if on_progress:
                 on_progress(replace(progress, whole_day=True))
 
-        return run_day_plan_study(problem, study.day_plan, options, of_a_day, stop)
+        return run_day_plan_study(problem, study.day_plan, options, of_a_day, stop, checkpoints)
     if study.timetable:
         # Loads CP-SAT, which like compiling is done before the clock starts.
         from turnback_solver.studies.timetable import run_timetable_study

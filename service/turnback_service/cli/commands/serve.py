@@ -69,9 +69,18 @@ def serve(
         float,
         amount_setting("max-evaluation-time", "SECONDS", "The most for pricing a scheme.", 0.001),
     ] = Admission.max_evaluation_seconds,
+    max_day_size: Annotated[
+        int, amount_setting("max-day-size", "N", "The most stations times trips in a day.", 1)
+    ] = Admission.max_day_size,
     max_message_mb: Annotated[
         int, setting("max-message-mb", "MIB", "The largest request.", min=1, max=16)
     ] = 16,
+    retention_days: Annotated[
+        float,
+        amount_setting(
+            "retention-days", "DAYS", "Keep jobs so long after they end; 0 for ever.", 0
+        ),
+    ] = Admission.retention_days,
     flags: WorkerFlags,
 ) -> None:
     """Run the gRPC service."""
@@ -89,7 +98,9 @@ def serve(
                 max_time_limit,
                 max_streams,
                 max_streams_per_caller,
-                max_evaluation_seconds=max_evaluation_time,
+                max_evaluation_time,
+                max_day_size,
+                retention_days,
             ),
             max_message_mb * 2**20,
             http_listen,

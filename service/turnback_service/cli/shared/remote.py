@@ -25,7 +25,8 @@ def connected(server: Address, connection: ConnectionFlags) -> Iterator[Client]:
         except ServiceError as error:
             failure = command_error(server, error)
             if job := failed_job(client, error):
-                advice = f"`turnback watch {job.id} --output FILE` saves it, for --start."
+                use = "" if job.HasField("best_so_far") else ", for --start"
+                advice = f"`turnback watch {job.id} --output FILE` saves it{use}."
                 failure.lines += (*last_scheme(job), advice)
             raise failure from error
 
@@ -34,7 +35,7 @@ def failed_job(client: Client, error: ServiceError) -> Job | None:
     """The job that this error says was given up, if it had found a scheme."""
     if error.reason == "JOB_FAILED" and error.job_id:
         with suppress(ServiceError):
-            job = client.get(error.job_id, include_problem=True)
+            job = client.get(error.job_id, include_problem=True, include_best_so_far=True)
             return job if job.progress.HasField("scheme") else None
     return None
 

@@ -5,6 +5,7 @@ import os
 import signal
 from collections.abc import Callable
 from contextlib import AsyncExitStack, suppress
+from functools import partial
 
 import structlog
 
@@ -17,7 +18,6 @@ from turnback_service.jobs.errors import UnusableDatabaseError
 from turnback_service.jobs.evaluator import Evaluator
 from turnback_service.jobs.manager import JobManager
 from turnback_service.jobs.monitor import Monitor
-from turnback_service.jobs.queue import Queue
 from turnback_service.jobs.settings import WorkerSettings
 from turnback_service.jobs.store import Store
 from turnback_service.jobs.worker import Worker
@@ -52,11 +52,13 @@ async def _run(
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
     api = Api(api_settings) if api_settings else None
-    queue = Queue(database)
     # A worker leaves jobs to others while it compiles. A server is often alone, and takes a job so
     # that its caller sees why it waits.
-    worker = Worker(database, queue, work, only_when_warm=not api) if work.slots else None
-    monitor = Monitor(database, worker)
+    worker = Worker(database, work, only_when_warm=not api) if work.slots else None
+    store, starts = Store(database), [worker.start] if worker else []
+    if api_settings:
+        starts.append(partial(store.set_missing_retention, api_settings.admission.retention_days))
+    monitor = Monitor(database, starts)
     evaluator = Evaluator(work, api_settings.admission) if api_settings else None
     pools = [part for part in (worker and worker.solvers, evaluator) if part]
 
@@ -69,9 +71,7 @@ async def _run(
     async with AsyncExitStack() as stack:
         if api and api_settings and evaluator and not monitor.failure:
             on_submit = worker.look_for_work if worker else lambda: None
-            manager = JobManager(
-                Store(database, queue), evaluator, api_settings.admission, on_submit
-            )
+            manager = JobManager(store, evaluator, api_settings.admission, on_submit)
             if worker:
                 loop, look_now = asyncio.get_running_loop(), manager.watcher.look_now
                 worker.on_attempt_end = lambda: loop.call_soon_threadsafe(look_now)
@@ -84,7 +84,7 @@ async def _run(
     if monitor.failure:
         raise monitor.failure
     log.info("stopped")
-    # A job's thread must never return to DBOS, which would mark the job as done.
+    # Python would wait for any thread that is stuck on the database.
     os._exit(0)
 
 

@@ -15,12 +15,12 @@ from turnback_service.files.gtfs_export.checks import coordinate_faults, feed_fa
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
 from turnback_service.files.read import read_problem, read_result_or_scheme, read_timetable
-from turnback_service.library.solver_types import restored
 from turnback_service.messages.alternatives import RECOMMENDED, alternative_name, named_alternatives
 from turnback_service.messages.day_checks import timetable_mismatches
 from turnback_service.messages.decode import decode
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
+from turnback_service.messages.restore import restored
 from turnback_solver import DayAlternative, Fault, Timetable
 from turnback_solver.service_api import Speller, quoted, raise_if_any
 

@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from turnback.v1.scheme_pb2 import Scheme
+from turnback.v1.job_pb2 import Job
 from turnback_service.cli.shared.exits import CommandError, ExitCode
 from turnback_service.cli.shared.options.planning import ResultFlags
 from turnback_service.cli.shared.output import print_json, save_json, why_unwritable
@@ -28,14 +28,15 @@ def run_watch(client: Client, job_id: str, outputs: ResultFlags) -> None:
         raise CommandError(ExitCode.INTERRUPTED, message) from None
     except ServiceError as error:
         if job := failed_job(client, error):
-            _output_scheme(job.progress.scheme, outputs)
+            _output_best(job, outputs)
         raise
     output_result(problem, result, outputs)
 
 
-def _output_scheme(scheme: Scheme, outputs: ResultFlags) -> None:
-    """A failed job has no result, but its scheme can be priced or improved on."""
+def _output_best(job: Job, outputs: ResultFlags) -> None:
+    """A failed job has no result, but it keeps its best plan, or a scheme to start from."""
+    best = job.best_so_far if job.HasField("best_so_far") else job.progress.scheme
     if outputs.as_json:
-        print_json(scheme)
+        print_json(best)
     if outputs.output:
-        save_json(scheme, outputs.output)
+        save_json(best, outputs.output)

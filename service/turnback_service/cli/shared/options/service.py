@@ -11,9 +11,9 @@ from turnback_service.jobs.settings import WorkerSettings
 
 
 def amount_setting(name: str, metavar: str, text: str, least: float) -> Any:
-    def check(value: float) -> float:
+    def check(value: float | None) -> float | None:
         # Written so that NaN fails too.
-        if not least <= value <= 1e9:
+        if value is not None and not least <= value <= 1e9:
             raise typer.BadParameter(f"must be from {least} to 1,000,000,000, but is {value}")
         return value
 
@@ -31,12 +31,6 @@ Database = Annotated[
 MetricsListen = Annotated[
     Address | None,
     address_setting("metrics-listen", "Serve /metrics, /livez and /readyz over HTTP."),
-]
-
-
-RetentionDays = Annotated[
-    float,
-    amount_setting("retention-days", "DAYS", "Delete jobs this long after they end; 0 never.", 0),
 ]
 
 
@@ -59,15 +53,14 @@ SolverMemory = Annotated[
 
 @dataclass(frozen=True)
 class WorkerFlags:
-    retention_days: RetentionDays = WorkerSettings.retention_days
     worker_timeout: WorkerTimeout = WorkerSettings.timeout_seconds
     overrun_grace: OverrunGrace = WorkerSettings.overrun_grace_seconds
     solver_memory_mb: SolverMemory = WorkerSettings.solver_memory_mb
 
-    def settings(self, slots: int) -> WorkerSettings:
+    def settings(self, slots: int, retention_days: float | None = None) -> WorkerSettings:
         return WorkerSettings(
             slots,
-            self.retention_days,
+            retention_days,
             self.worker_timeout,
             self.overrun_grace,
             self.solver_memory_mb,
