@@ -69,7 +69,7 @@ node-client: install
 check-clients: node-client
 	TURNBACK_TEST_NODE=1 $(BIN)/python -m pytest tests/service/test_other_clients.py
 
-# Needs Debian's package manager, and TURNBACK_TEST_DATABASE to name a PostgreSQL database.
+# Needs apt, micromamba, and TURNBACK_TEST_DATABASE to name a PostgreSQL database.
 check-deploy: install .tools/.installed
 	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile tests/deploy
 
