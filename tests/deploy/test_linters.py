@@ -4,7 +4,7 @@ import tomllib
 import pytest
 import yaml
 
-from tests.deploy.tools import CHART, MODES, ROOT, TOOLS, Release, run, values_of
+from tests.deploy.tools import CHART, MODES, ROOT, TOOLS, Release, attempt, run, values_of
 
 MODELLED = ("ScaledObject", "TriggerAuthentication", "ServiceMonitor", "PrometheusRule")
 GATEWAY = ("GRPCRoute", "HTTPRoute", "BackendTrafficPolicy")
@@ -27,6 +27,12 @@ def test_kubernetes_accepts_every_object(release, version, tmp_path):
     report = run(TOOLS / "kubernetes-validate", "--strict", "-k", version, file)
     # It only warns of a kind that it does not know.
     assert report.count(" passed for ") == len(built_in), report
+
+
+@pytest.mark.parametrize(("version", "fits"), [("1.29.9", False), ("1.30.0-vendor.1", True)])
+def test_the_chart_needs_kubernetes_1_30(version, fits):
+    done = attempt(TOOLS / "helm", "template", CHART, "--kube-version", version)
+    assert (done.returncode == 0) == fits, done.stderr
 
 
 def test_custom_resources_fit_their_definitions():
