@@ -58,10 +58,19 @@ def test_each_selector_finds_only_its_own_pods(release):
             assert release.selected_by(each["spec"][field]["matchLabels"]) == {component}
 
 
-@pytest.mark.parametrize(("setting", "reader"), [("maxQueued", "api"), ("retentionDays", "worker")])
-def test_a_setting_restarts_only_the_pods_that_read_it(setting, reader):
-    before, after = Release("postgresql").pods, Release("postgresql", {"jobs": {setting: 9}}).pods
-    assert [name for name in before if before[name] != after[name]] == [reader]
+@pytest.mark.parametrize(
+    ("values", "readers"),
+    [({"jobs": {"maxQueued": 9}}, ["api"]), ({"worker": {"solverMemoryMB": 9}}, ["worker"])],
+)
+def test_a_setting_restarts_only_the_pods_that_read_it(values, readers):
+    before, after = Release("postgresql").pods, Release("postgresql", values).pods
+    assert [name for name in before if before[name] != after[name]] == readers
+
+
+@pytest.mark.parametrize("mode", ["sqlite", "postgresql"])
+def test_the_pods_that_accept_jobs_are_told_the_retention(mode):
+    settings = Release(mode, {"jobs": {"retentionDays": 0}}).one("ConfigMap", "api")["data"]
+    assert settings["TURNBACK_RETENTION_DAYS"] == "0"
 
 
 def test_workers_and_the_test_get_no_secret_that_they_do_not_need():

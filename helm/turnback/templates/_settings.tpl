@@ -23,6 +23,7 @@ TURNBACK_MAX_STREAMS_PER_CALLER: {{ . | int64 | quote }}
 {{- end }}
 {{- if .Values.postgresql.existingSecret }}
 TURNBACK_WORKERS: "0"
+TURNBACK_RETENTION_DAYS: {{ .Values.jobs.retentionDays | quote }}
 {{- else }}
 TURNBACK_DATABASE: sqlite:////data/jobs.sqlite
 {{ include "turnback.workerSettings" . }}
