@@ -17,8 +17,7 @@ imagePullSecrets: []
 # With one, the API and the workers are separate Deployments.
 postgresql:
   existingSecret: ""
-  # The key that holds postgresql://USER:PASSWORD@HOST/NAME. KEDA connects from its own
-  # namespace, so give the host's full name.
+  # The key that holds postgresql://USER:PASSWORD@HOST/NAME.
   urlKey: uri
 
 # SQLite's volume. It must be block storage, not NFS, and it outlives `helm uninstall`.
@@ -86,6 +85,10 @@ worker:
     # May be 0.
     minReplicas: 1
     maxReplicas: 10
+    # The Secret and key of KEDA's own database URL. Default: each as in `postgresql`. It needs its
+    # own behind PgBouncer, with a CA, or if the pods' has a short host name or several hosts.
+    existingSecret: ""
+    urlKey: ""
   # Without autoscaling. SQLite allows only 1.
   replicas: 1
   nodeSelector: {}
@@ -152,6 +155,7 @@ podLabels: {}
 priorityClassName: ""
 
 # For the API and the workers: any TURNBACK_* setting, or PostgreSQL's CA and PGSSLROOTCERT.
+# KEDA gets none of these.
 extraEnv: []
 extraVolumes: []
 extraVolumeMounts: []

@@ -7,8 +7,11 @@ import pytest
 import sqlalchemy as sa
 import trustme
 
+from tests.deploy.api_server import api_server
 from tests.deploy.cluster import Cluster
 from tests.deploy.image import build
+from tests.deploy.namespace import Namespace
+from tests.deploy.prerequisites import DEFINITIONS, PRIORITY_CLASS
 from tests.deploy.tools import MODES, Release
 from tests.service.databases import POSTGRES_URL, empty_database
 
@@ -16,6 +19,20 @@ from tests.service.databases import POSTGRES_URL, empty_database
 @pytest.fixture(scope="session", params=MODES)
 def release(request):
     return Release(request.param)
+
+
+@pytest.fixture(scope="session")
+def kubernetes(tmp_path_factory):
+    with api_server(tmp_path_factory.mktemp("kubernetes")) as env:
+        namespace = Namespace(env)
+        namespace.create(PRIORITY_CLASS, *DEFINITIONS)
+        namespace.kubectl("wait", "--for=condition=Established", "--all", "crd")
+        yield env
+
+
+@pytest.fixture
+def namespace(kubernetes):
+    return Namespace(kubernetes)
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +64,7 @@ def install(image):
             assert POSTGRES_URL, "set TURNBACK_TEST_DATABASE to a PostgreSQL database on loopback"
             url = stack.enter_context(empty_database("postgresql", Path()))
             secrets["database"] = {"uri": _with_user(url).encode()}
+            secrets["keda-database"] = {"url": url.encode()}
         return Cluster(image, Release(mode, values), secrets, stack)
 
     with ExitStack() as stack:

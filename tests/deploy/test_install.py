@@ -5,30 +5,21 @@ import re
 
 import pytest
 
-from tests.deploy.api_server import api_server
-from tests.deploy.namespace import Namespace
-from tests.deploy.prerequisites import DEFINITIONS, PRIORITY_CLASS
-from tests.deploy.tools import CHART, MODES, ROOT, values_of
+from tests.deploy.tools import CHART, MODES, ROOT, run, values_of
 
-# What `helm package` made of the last release's chart.
+# The last release's chart folder, as `git archive` packs it.
 RELEASED = ROOT / "tests/deploy/released/turnback-0.1.0.tgz"
 TOKENS = "secret/rail-turnback-tokens"
 WORKERS = "deployment/rail-turnback-worker"
-FROM_EITHER_CHART = pytest.mark.parametrize("first", [CHART, RELEASED], ids=["this", "released"])
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with api_server(tmp_path_factory.mktemp("kubernetes")) as env:
-        namespace = Namespace(env)
-        namespace.create(PRIORITY_CLASS, *DEFINITIONS)
-        namespace.kubectl("wait", "--for=condition=Established", "--all", "crd")
-        yield env
-
-
-@pytest.fixture
-def namespace(server):
-    return Namespace(server)
+@pytest.fixture(params=["this", "released"])
+def first(request, tmp_path):
+    """The chart of the first revision."""
+    if request.param == "this":
+        return CHART
+    run("tar", "--extract", "--file", RELEASED, cwd=tmp_path)
+    return tmp_path / "turnback"
 
 
 def admitted_images(namespace):
@@ -38,10 +29,9 @@ def admitted_images(namespace):
     return {container["image"] for pod in pods for container in pod["spec"]["containers"]}
 
 
-@FROM_EITHER_CHART
 @pytest.mark.parametrize("mode", MODES)
 def test_pods_are_admitted_after_an_install_an_upgrade_and_a_rollback(namespace, first, mode):
-    namespace.helm("install", first, "--values", values_of(mode), "--set=image.tag=one")
+    namespace.helm("install", first, "--values", values_of(mode, first), "--set=image.tag=one")
     (image,) = admitted_images(namespace)
     namespace.helm("upgrade", CHART, "--reset-then-reuse-values", "--set=image.tag=two")
     assert admitted_images(namespace) == {image.removesuffix("one") + "two"}
@@ -64,7 +54,6 @@ def test_a_pod_with_more_rights_is_refused(namespace, planted, reason):
     assert f'violates PodSecurity "restricted:latest": {reason}' in namespace.submit(pod).stderr
 
 
-@FROM_EITHER_CHART
 def test_only_the_operator_changes_the_generated_tokens(namespace, first):
     namespace.helm("install", first)
     generated = namespace.get(TOKENS)["data"]
@@ -97,9 +86,8 @@ def test_the_volume_outlives_a_move_to_postgresql_and_an_uninstall(namespace):
         assert (now["uid"], now.get("deletionTimestamp")) == (claim["metadata"]["uid"], None), step
 
 
-@FROM_EITHER_CHART
 def test_upgrades_and_rollbacks_leave_the_workers_as_scaled(namespace, first):
-    namespace.helm("install", first, "--values", values_of("postgresql"))
+    namespace.helm("install", first, "--values", values_of("postgresql", first))
     namespace.kubectl("scale", WORKERS, "--replicas=7")
     for step in (("upgrade", CHART, "--reuse-values", "--set=image.tag=two"), ("rollback",)):
         namespace.helm(*step)

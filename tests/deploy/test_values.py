@@ -11,6 +11,8 @@ ROUTE = {"enabled": True, "parentRefs": [{"name": "gateway"}]}
         ("sqlite", {"api": {"replicas": 2}}, "/api/replicas"),
         ("sqlite", {"worker": {"replicas": 2}}, "/worker/replicas"),
         ("sqlite", {"worker": {"autoscaling": {"minReplicas": 2}}}, "/minReplicas"),
+        ("sqlite", {"worker": {"autoscaling": {"existingSecret": "keda"}}}, "/existingSecret"),
+        ("postgresql", {"worker": {"autoscaling": {"urlKey": "postgres://db/x"}}}, "/urlKey"),
         ("sqlite", {"replicaCount": 2}, "replicaCount"),
         ("sqlite", {"worker": {"solves": 0}}, "/worker/solves"),
         ("sqlite", {"auth": {"mode": "certificate"}}, "/tls/clientCASecret"),

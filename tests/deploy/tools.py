@@ -25,8 +25,8 @@ def run(*command, **options) -> str:
     return done.stdout
 
 
-def values_of(mode: str) -> Path:
-    return CHART / "ci" / f"{mode}-values.yaml"
+def values_of(mode: str, chart: Path = CHART) -> Path:
+    return chart / "ci" / f"{mode}-values.yaml"
 
 
 def template(mode: str, values: dict | None = None, release="rail") -> subprocess.CompletedProcess:

@@ -7,7 +7,7 @@ worker:
   resources:
     requests: {cpu: 2, memory: 3Gi}
     limits: {memory: 3Gi}
-  autoscaling: {minReplicas: 0}
+  autoscaling: {minReplicas: 0, existingSecret: keda-database, urlKey: url}
 grpcRoute:
   enabled: true
   parentRefs: [{name: internal, namespace: gateways}]

@@ -10,9 +10,10 @@ metadata:
   {{- include "turnback.metadata" (list . "worker") | nindent 2 }}
 spec:
   secretTargetRef:
+    {{- /* Beside a URL the scaler takes no CA. The URL must name one in KEDA's own pod. */}}
     - parameter: connection
-      name: {{ .Values.postgresql.existingSecret | quote }}
-      key: {{ .Values.postgresql.urlKey | quote }}
+      name: {{ $scaling.existingSecret | default .Values.postgresql.existingSecret | quote }}
+      key: {{ $scaling.urlKey | default .Values.postgresql.urlKey | quote }}
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
