@@ -38,8 +38,8 @@ from turnback_solver import (
 )
 from turnback_solver.day.model import build_day_model
 from turnback_solver.day.slots import Slots
-from turnback_solver.runtime.threads import Halt
 from turnback_solver.day.spare_trains import SpareTrains
+from turnback_solver.runtime.threads import Halt
 
 HOUR = 3600
 COSTS = PassengerCosts(wait_per_hour=60, ride_per_hour=60, per_transfer=1)
@@ -124,7 +124,7 @@ def test_trains_run_empty_to_and_from_a_depot(depots, peaky):
 
 def test_a_day_keeps_to_a_fleet_that_its_first_bands_exceed(peaky):
     problem = replace(peaky[0], train_types=[replace(peaky[0].train_types[0], fleet_size=5)])
-    assert planned(problem, work_limit=30_000).day_plan.alternatives
+    assert planned(problem, work_limit=30_000, seed=1).day_plan.alternatives
 
 
 @pytest.mark.parametrize(("needed", "most_served", "settled"), [(0, 9, 0), (3, 9, 3), (5, 2, 2)])
