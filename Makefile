@@ -46,7 +46,7 @@ docs: install
 bench: install
 	$(BIN)/python -m benchmarks
 
-# `make test` runs these too.
+# The contract, and the names that each release's user docs show. `make test` checks these too.
 check-release: install
 	$(BIN)/python -m pytest tests/release
 

@@ -25,7 +25,7 @@ class Choice:
 
     @property
     def may_set_hours(self) -> bool:
-        """--period alone is released as leaving the length to --hours."""
+        """--period alone leaves the length to --hours."""
         return bool(self.where or self.mean_over or self.sum_over or self.period_times)
 
 
