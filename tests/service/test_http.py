@@ -51,6 +51,14 @@ def test_a_job_is_submitted_and_polled_in_json(server):
     assert job(server, job_id).labels == {"by": "成都"}
 
 
+@pytest.mark.parametrize("seed", [2**53 + 1, 2**63 - 1])
+def test_a_quoted_seed_is_exact(server, seed):
+    request = {"problem": tiny(), "options": {"seed": str(seed)}}
+    job_id = post(server, "SubmitJob", request).json["job"]["id"]
+    stored = post(server, "GetJob", {"jobId": job_id, "includeProblem": True}).json["job"]
+    assert stored["options"]["seed"] == str(seed)
+
+
 def test_every_form_gives_the_answer_that_grpc_gives(server):
     request = ParseDict(EVALUATION, pb.EvaluateSchemeRequest())
     expected = server.stub.EvaluateScheme(request)
@@ -94,13 +102,19 @@ def test_every_rpc_is_served_and_refuses_an_unknown_field(server, method):
     ("body", "place", "complaint"),
     [
         (b"", "", "the request is empty"),
-        (b'{"problem": ', "", "ends too soon"),
+        (b'{"problem": ', "", "line 1, column 13"),
         (b'{"requestId": "Z\xfcrich"}', "", "is not valid UTF-8"),
         (b"[]", "", "must be an object"),
         (b'{"\\ud800": 1}', '"?"', "is not a known field"),
         (b'{"labels": []}', "labels", "must be an object"),
-        (b'{"labels": {"a": 1}}', 'labels["a"]', "must be text"),
-        (b'{"labels": {"a": "1", "a": "2"}}', 'labels["a"]', "more than once"),
+        (b'{"labels": {"a": 1}}', "labels", "one text for each key"),
+        (b'{"labels": {"a": "1", "a": "2"}}', "labels", "one text for each key"),
+        (b'{"requestId": "a", "request_id": null}', "request_id", "more than once"),
+        (b'{"options": {"study": {"plan": {}, "sweep": {}}}}', "options.study.sweep", "with plan"),
+        (b'{"options": {"seed": "9007199254740993.0"}}', "options.seed", "plain digits"),
+        (b'{"options": {"seed": 9.007199254740993e15}}', "options.seed", "plain digits"),
+        (b'{"options": {"seed": "9223372036854775808"}}', "options.seed", "of 64 bits"),
+        (b'{"options": {"method": 1.5}}', "options.method", "METHOD_AUTO"),
         (b"{}", "problem", "is required"),
     ],
 )

@@ -1,11 +1,16 @@
 import json
+from functools import reduce
 from pathlib import Path
 
 import pytest
+from google.protobuf.json_format import ParseDict
 
 from tests.service.harness import TINY, TINY_SCHEME, tiny
+from turnback.v1.service_pb2 import SolveRequest
 from turnback_service.cli.shared.exits import CommandError
 from turnback_service.cli.shared.inputs import evaluate_input, solve_input
+from turnback_service.files.json_message import parse_json_request
+from turnback_solver import InvalidInputError
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +58,7 @@ def test_zero_differs_from_unset():
         ("", "is empty"),
         ("[]", "must be an object"),
         ('{"name": "a",\n}', "remove the comma"),
-        ('{"name": ', "ends too soon"),
+        ('{"name": ', "expecting value, at the end"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         ('{"name": "Zürich"}'.encode("cp1252"), "at line 1; save it as UTF-8"),
         ('{"routes": []}', "holds a scheme"),
@@ -73,12 +78,13 @@ def test_a_file_that_holds_no_problem_gets_one_complaint(content, complaint):
         ('"length_km": 6, ', "", "line.sections[0].length_km: is required"),
         ('"length_km": 6', '"length_km": "6 km"', "line.sections[0].length_km: must be a number"),
         ('"length_km": 6', '"length_km": true', "line.sections[0].length_km: must be a number"),
-        ('"length_km": 6', '"length_km": NaN', "line.sections[0].length_km: must be a finite"),
-        ('"length_km": 6', '"length_km": 1e999', "line.sections[0].length_km: must be a finite"),
-        ('"id": "A"', '"id": 1', "line.stations[0].id: must be text"),
-        ('"Airport"', '"\\ud800"', "line.stations[0].name: holds half of a surrogate pair"),
+        ('"length_km": 6', '"length_km": NaN', "line.sections[0].length_km: must be a number"),
+        ('"length_km": 6', '"length_km": "NaN"', "line.sections[0].length_km: must be a finite"),
+        ('"length_km": 6', '"length_km": 1e999', "line.sections[0].length_km: must be a number"),
+        ('"id": "A"', '"id": 1', "line.stations[0].id: must be Unicode text"),
+        ('"Airport"', '"\\ud800"', "line.stations[0].name: must be Unicode text"),
         ('"max_routes": 2', '"max_routes": 2.5', "rules.max_routes: must be a whole number"),
-        ('"max_routes": 2', '"max_routes": 1e12', "rules.max_routes: is out of range"),
+        ('"max_routes": 2', '"max_routes": 1e12', "rules.max_routes: must be a whole number of 32"),
         ('"max_routes": 2', '"max_routes": 2, "max_routes": 3', "rules.max_routes: is given more"),
         ('"max_routes": 2', '"max_routes": 2, "maxRoutes": 3', "rules.max_routes: is given more"),
     ],
@@ -88,18 +94,52 @@ def test_one_slip_is_one_fault(old, new, complaint):
     assert line.startswith(complaint)
 
 
-def test_faults_of_every_stage_come_together():
-    problem = tiny()
+def test_faults_in_the_json_come_together():
+    problem = tiny() | {"trainTypes": [], "passenger_costs": []}
+    problem["line"]["stations"][2]["id"] = 3
     problem["rules"]["max_rotues"] = 3
+    assert {line.split(":")[0] for line in complaints(problem)} == {
+        "line.stations[2].id",
+        "passenger_costs",
+        "rules.max_rotues",
+        "train_types",
+    }
+
+
+def test_faults_in_the_problem_come_together():
+    problem = tiny()
     del problem["passenger_costs"]
     problem["line"]["sections"].pop()
     problem["demand"]["flows"][1]["origin"] = "Z"
     assert [line.split(":")[0] for line in complaints(problem)] == [
-        "rules.max_rotues",
         "passenger_costs",
         "line.sections",
         "demand.flows[1].origin",
     ]
+
+
+@pytest.mark.parametrize(
+    "value",
+    [True, 1.5, 2**1024, "x", "\ud800", [], [None], [[]], {}, {"x": 1}],
+    ids=lambda value: ascii(value)[:9],
+)
+def test_any_field_takes_a_value_or_names_itself(value):
+    def fields(descriptor, path=()):
+        for field in descriptor.fields:
+            yield (*path, field.name)
+            if field.message_type and not field.is_repeated:
+                yield from fields(field.message_type, (*path, field.name))
+
+    for path in fields(SolveRequest.DESCRIPTOR):
+        document = reduce(lambda inner, name: {name: inner}, reversed(path), value)
+        try:
+            request = parse_json_request(SolveRequest, json.dumps(document).encode())
+        except InvalidInputError as error:
+            places = [fault.path for fault in error.faults]
+        else:
+            places = []
+            assert request == ParseDict(document, SolveRequest())
+        assert all(place.startswith(".".join(path)) for place in places)
 
 
 def test_a_repeated_slip_does_not_crowd_out_another():
@@ -119,7 +159,7 @@ def test_an_oversized_list_is_refused_without_reading_it():
 def test_faults_name_their_file_or_flag(tmp_path):
     start = written({"routes": [{"stops": ["A", "Z"], "frequency": 4}]}, "s.json")
     with pytest.raises(CommandError) as raised:
-        solve_input(str(TINY), start, {"method": "magic"}, {"seed": -1, "threads": 2**40}, tmp_path)
+        solve_input(str(TINY), start, {"method": "magic"}, {"seed": -1, "threads": 0}, tmp_path)
     sources = {line.split(":")[0] for line in raised.value.lines}
     assert sources == {"s.json", "--method", "--seed", "--threads", "--output"}
 

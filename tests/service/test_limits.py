@@ -29,7 +29,6 @@ from turnback_service.files.json_message import parse_json_request
 from turnback_service.files.json_text import MAX_FILE_BYTES, load_json
 from turnback_service.jobs.errors import BusyError
 from turnback_service.messages.limits import MAX_MESSAGE_BYTES, SMALL_REQUEST_BYTES
-from turnback_service.messages.requests import read_solve_request
 from turnback_service.messages.wire import parse_binary
 from turnback_solver import Demand as SolverDemand
 from turnback_solver import Flow, InvalidInputError, Line, Problem
@@ -66,13 +65,9 @@ def test_a_list_is_measured_in_any_encoding_and_named_by_its_path(tmp_path):
         load_json(str(tmp_path / "p.json"))
 
 
-def test_flows_past_the_limit_of_faults_are_not_copied():
-    problem = json.loads(empty_flows())
-    problem["demand"]["flows"][:0] = [{"origin": "A", "destination": "B"}] * 9
-    request = parse_json_request(pb.SolveRequest, json.dumps({"problem": problem}).encode())
-    assert len(request.problem.demand.flows) == 9 + 5001
+def test_flows_past_the_limit_of_faults_are_refused_as_they_are_read():
     with pytest.raises(InvalidInputError, match="limit of 5,000 faults"):
-        read_solve_request(request)
+        parse_json_request(pb.SolveRequest, b'{"problem": %b}' % empty_flows())
 
 
 def test_only_a_result_may_be_a_larger_file(tmp_path):

@@ -3,7 +3,6 @@
 import codecs
 import json
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import partial
@@ -23,35 +22,33 @@ _LEAST_BYTES_A_RESULT_VALUE = 10
 _PIECE_BYTES = 2**18
 # This much is parsed in a moment, whatever it holds.
 _MOST_BYTES_UNMEASURED = 2 * _PIECE_BYTES
-
-
-class ObjectWithRepeats(dict[str, Any]):
-    """A JSON object that gave some keys twice, of which a plain `dict` would keep no trace."""
-
-    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
-        super().__init__(pairs)
-        counts = Counter(key for key, _ in pairs)
-        self.repeated_keys = {key for key, count in counts.items() if count > 1}
+# The value of a key that an object gives twice. A plain `dict` would keep no trace of that.
+REPEATED = object()
 
 
 def load_json(source: str, *, may_be_result: bool = False) -> Any:
     """The values in a file, or in standard input."""
     pieces = _read(source, MAX_RESULT_FILE_BYTES if may_be_result else MAX_FILE_BYTES)
-    return _parse(_decode(_measured(pieces, may_be_result)))
+    return _parse(_measured(pieces, may_be_result))
 
 
 def parse_json(data: bytes) -> Any:
     """The values in a request's body."""
     pieces = (data[at : at + _PIECE_BYTES] for at in range(0, len(data), _PIECE_BYTES))
-    return _parse(_decode(_measured(pieces, may_be_result=False)))
+    return _parse(_measured(pieces, may_be_result=False))
 
 
-def _parse(text: str) -> Any:
-    if not text or text.isspace():
-        raise UnreadableFileError("is empty")
+def _parse(data: bytearray) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_object)
+        return json.loads(data, object_pairs_hook=_object)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise UnreadableFileError(
+            f"is not valid {error.encoding.upper()} text at line {line}; save it as UTF-8"
+        ) from error
     except json.JSONDecodeError as error:
+        if not error.doc.strip():
+            raise UnreadableFileError("is empty") from error
         raise UnreadableFileError(
             f"is not valid JSON at line {error.lineno}, column {error.colno}: {_cause(error)}"
         ) from error
@@ -96,29 +93,15 @@ def _measured(pieces: Iterator[bytes], may_be_result: bool) -> bytearray:
     return data
 
 
-def _decode(data: bytearray) -> str:
-    encoding = json.detect_encoding(data)
-    try:
-        return data.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        # Nothing marks which legacy code page a file is in, and a guess could garble names.
-        line = data.count(b"\n", 0, error.start) + 1
-        raise UnreadableFileError(
-            f"is not valid {error.encoding.upper()} text at line {line}; save it as UTF-8"
-        ) from error
-
-
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members = dict(pairs)
-    return members if len(members) == len(pairs) else ObjectWithRepeats(pairs)
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        members[key] = REPEATED if key in members else value
+    return members
 
 
 def _cause(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
-    if not after:
-        return "the file ends too soon"
-    if before.endswith(",") and after.startswith(("}", "]")):
+    rest = error.doc[error.pos : error.pos + 20]
+    if rest.startswith(("}", "]")) and error.doc[: error.pos].rstrip().endswith(","):
         return "remove the comma before the closing bracket"
-    if after.startswith(("//", "/*", "#")):
-        return "JSON has no comments"
-    return f"{error.msg.removesuffix(' at').lower()}, near {json.dumps(after[:20])}"
+    return f"{error.msg.removesuffix(' at').lower()}, at {json.dumps(rest) if rest else 'the end'}"
