@@ -96,9 +96,9 @@ def turnback_process(*arguments, stdin: str = "", **env: str) -> subprocess.Comp
     )
 
 
-def http_get(address: str, path: str) -> tuple[int, str]:
+def http_get(address: str, path: str, headers=()) -> tuple[int, str]:
     with closing(HTTPConnection(address)) as connection:
-        connection.request("GET", path)
+        connection.request("GET", path, headers=dict(headers))
         response = connection.getresponse()
         return response.status, response.read().decode()
 

@@ -137,6 +137,10 @@ def test_too_large_a_body_is_refused(server, encoding):
     [
         ("Submit", "application/json", 404, "no such method"),
         ("SubmitJob", "application/x-www-form-urlencoded", 415, "Content-Type: application/json"),
+        ("SubmitJob", "text/plain", 415, "Content-Type: application/json"),
+        ("SubmitJob", "multipart/form-data", 415, "Content-Type: application/json"),
+        ("SubmitJob", "application/grpc", 415, "gRPC has its own port"),
+        ("Solve", "application/grpc+proto", 415, "gRPC has its own port"),
         ("Solve", "application/json", 415, "call SubmitJob and then GetJob"),
     ],
 )
@@ -144,3 +148,16 @@ def test_a_request_that_is_no_call_gets_advice(server, method, content_type, sta
     answer = post(server, method, {}, {"Content-Type": content_type})
     assert answer.status == status
     assert advice in answer.json["message"]
+
+
+@pytest.mark.parametrize(
+    ("header", "status"),
+    [
+        ("User-Agent", 200),
+        ("X-Request-Id", 200),
+        ("Content-Type", 415),
+        ("Connect-Timeout-Ms", 400),
+    ],
+)
+def test_a_header_may_hold_any_byte(server, header, status):
+    assert post(server, "ListJobs", {}, {header: b"Z\xfcrich"}).status == status

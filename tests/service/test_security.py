@@ -85,6 +85,15 @@ def test_a_token_names_the_same_caller_over_http(server):
     assert (full.status, full.reason, full.headers["Retry-After"]) == (429, "QUEUE_FULL", "2")
 
 
+def test_with_tokens_a_proxy_may_pass_on_any_host_and_origin(server):
+    proxied = {"Host": "planning.example", "Origin": "https://workbench.example"}
+    statuses = [
+        post(server, "ListJobs", {}, proxied | {"Authorization": f"Bearer {token}"}).status
+        for token in (ANN, "Z\xfcrich")
+    ]
+    assert statuses == [200, 401]
+
+
 def test_probes_need_no_token(server):
     response = health_pb2_grpc.HealthStub(server.channel).Check(health_pb2.HealthCheckRequest())
     assert response.status == response.SERVING

@@ -50,9 +50,9 @@ class Peer:
 class Security:
     def __init__(self, files: SecurityFiles, addresses: Iterable[Address]) -> None:
         self._files = files
-        authenticated = files.tokens or files.client_ca
+        self.authenticates = bool(files.tokens or files.client_ca)
         exposed = [address for address in addresses if not address.is_loopback]
-        if exposed and not (authenticated or files.allow_unauthenticated):
+        if exposed and not (self.authenticates or files.allow_unauthenticated):
             raise SecuritySetupError(
                 f"{exposed[0]} is beyond loopback, and nothing authenticates callers; give "
                 "--tokens-file or --tls-client-ca, or add --allow-unauthenticated"

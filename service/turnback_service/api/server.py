@@ -124,6 +124,6 @@ class Api:
         from turnback_service.api.http.server import HttpServer
 
         try:
-            return HttpServer(address, self._security.tls, self._settings.max_request_bytes)
+            return HttpServer(address, self._security, self._settings.max_request_bytes)
         except OSError as error:
             raise CannotListenError(address, "--http-listen") from error

@@ -11,8 +11,11 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from prometheus_client import make_wsgi_app
 
+from turnback_service.loopback import why_foreign
+
 # Less than the timeout of the chart's liveness probe, so that it gets an answer.
 _LOOP_ANSWERS_WITHIN_SECONDS = 3
+_WHY_FOREIGN = "turnback.why_foreign"
 
 
 class _Server(ThreadingMixIn, WSGIServer):
@@ -23,8 +26,13 @@ class _Server6(_Server):
     address_family = socket.AF_INET6
 
 
-class _QuietHandler(WSGIRequestHandler):
+class _Handler(WSGIRequestHandler):
     timeout = 10
+
+    def get_environ(self) -> WSGIEnvironment:
+        headers = {name.lower(): value for name, value in self.headers.items()}
+        reason = why_foreign(self.connection.getsockname()[0], headers)
+        return super().get_environ() | {_WHY_FOREIGN: reason}
 
     def log_message(self, *_: object) -> None:
         pass
@@ -39,6 +47,10 @@ def serve_http(host: str, port: int, is_ready: Callable[[], bool]) -> int:
 
     def route(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
         match request["PATH_INFO"]:
+            # Only metrics name callers. A probe tells nothing, and may come through a sidecar.
+            case "/metrics" if reason := request[_WHY_FOREIGN]:
+                respond("403 Forbidden", [("Content-Type", "text/plain")])
+                return [f"{reason}\n".encode()]
             case "/metrics":
                 body: Iterable[bytes] = metrics(request, respond)
                 return body
@@ -51,7 +63,7 @@ def serve_http(host: str, port: int, is_ready: Callable[[], bool]) -> int:
         respond(status, [("Content-Type", "text/plain")])
         return [f"{status}\n".encode()]
 
-    server = (_Server6 if ":" in host else _Server)((host.strip("[]"), port), _QuietHandler)
+    server = (_Server6 if ":" in host else _Server)((host.strip("[]"), port), _Handler)
     server.set_app(route)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     return server.server_port

@@ -14,9 +14,10 @@ from google.protobuf.descriptor_pb2 import MethodOptions
 from turnback_service.api.calls import CallError
 from turnback_service.api.dispatch import Dispatcher, Incoming
 from turnback_service.api.http.codecs import CODECS, Body
-from turnback_service.api.http.errors import connect_error, explaining
+from turnback_service.api.http.errors import connect_error, explaining, refuse
 from turnback_service.api.methods import METHODS, SERVICE_NAME, Method
 from turnback_service.api.security import Peer
+from turnback_service.loopback import why_foreign
 
 Context = RequestContext[Any, Any]
 # Where the server puts the name on the client's certificate, in a request's `state`.
@@ -31,7 +32,8 @@ _common_name: ContextVar[str | None] = ContextVar(COMMON_NAME)
 
 
 class Application(ConnectASGIApplication[Dispatcher]):
-    def __init__(self, dispatcher: Dispatcher, max_request_bytes: int) -> None:
+    def __init__(self, dispatcher: Dispatcher, max_request_bytes: int, authenticates: bool) -> None:
+        self._authenticates = authenticates
         codecs: Any = CODECS
         super().__init__(
             service=dispatcher,
@@ -48,8 +50,18 @@ class Application(ConnectASGIApplication[Dispatcher]):
         return f"/{SERVICE_NAME}"
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        _common_name.set(scope["state"][COMMON_NAME])
-        await super().__call__(scope, receive, explaining(send))
+        pairs = [(name.decode(), value.decode("latin-1")) for name, value in scope["headers"]]
+        headers = dict(pairs)
+        if not self._authenticates and (reason := why_foreign(scope["server"][0], headers)):
+            await refuse(send, 403, f"{reason}; to allow that, give the server --tokens-file")
+        elif headers.get("content-type", "").startswith("application/grpc"):
+            # The library would answer in gRPC's way, with 200 whatever happens.
+            await refuse(send, 415, "gRPC has its own port; here, send application/json")
+        else:
+            # HTTP allows any byte in a header, but the library reads UTF-8.
+            scope["headers"] = [(name.encode(), value.encode()) for name, value in pairs]
+            _common_name.set(scope["state"][COMMON_NAME])
+            await super().__call__(scope, receive, explaining(send))
 
 
 class _Authentication:

@@ -33,6 +33,12 @@ def connect_error(status: status_pb2.Status, context: RequestContext[Any, Any]) 
     return ConnectError(code, status.message, map(_ReadableDetail, status.details))
 
 
+async def refuse(send: Send, status: int, advice: str) -> None:
+    headers = [(b"content-type", b"application/json")]
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": json.dumps({"message": advice}).encode()})
+
+
 def explaining(send: Send) -> Send:
     """Wraps an ASGI response, to say what is wrong with a request that is no call."""
     advice = None

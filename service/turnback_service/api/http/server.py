@@ -11,7 +11,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from turnback_service.address import Address
 from turnback_service.api.dispatch import Dispatcher
 from turnback_service.api.http.application import COMMON_NAME, Application
-from turnback_service.api.tls import TlsFiles
+from turnback_service.api.security import Security
 
 # Longer than load balancers keep an idle connection, or they would send on one that is closing.
 _IDLE_SECONDS = 620
@@ -21,8 +21,8 @@ _FIRST_REQUEST_SECONDS = 60
 class HttpServer:
     """Binds at once, raising `OSError`."""
 
-    def __init__(self, address: Address, tls: TlsFiles | None, max_request_bytes: int) -> None:
-        self._tls, self._max_request_bytes = tls, max_request_bytes
+    def __init__(self, address: Address, security: Security, max_request_bytes: int) -> None:
+        self._security, self._max_request_bytes = security, max_request_bytes
         host = address.host.strip("[]")
         # gRPC takes either of these to mean both families, which a pod on IPv6 relies on.
         both = host in ("0.0.0.0", "::") and socket.has_dualstack_ipv6()
@@ -34,9 +34,9 @@ class HttpServer:
         self.address = Address(address.host, self._socket.getsockname()[1])
 
     async def serve(self, dispatcher: Dispatcher, stop: asyncio.Event, grace_seconds: int) -> None:
-        tls = self._tls
+        tls = self._security.tls
         config = uvicorn.Config(
-            Application(dispatcher, self._max_request_bytes),
+            Application(dispatcher, self._max_request_bytes, self._security.authenticates),
             http=_Connection,
             ws="none",
             lifespan="off",
@@ -65,6 +65,8 @@ class _Server(uvicorn.Server):
 
 
 class _Connection(H11Protocol):
+    """uvicorn's documented settings and its ASGI scope offer neither of these two things."""
+
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         # uvicorn tells an application nothing of the client's certificate.
