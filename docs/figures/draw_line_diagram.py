@@ -14,7 +14,7 @@ PROBLEM = HERE.parents[1] / "examples" / "airport-line.json"
 
 def main() -> None:
     limits = {"seed": 0, "work_limit": 500_000, "time_limit_seconds": 600}
-    given = solve_input(str(PROBLEM), None, {"method": "search"}, limits, None)
+    given = solve_input(str(PROBLEM), None, {"method": "search"}, limits)
     result = responses.solve(given.problem, given.options, lambda _: None, Event())
     subject = Subject(given.request.problem, result)
     # Its background is white, so it reads on a dark page too.

@@ -26,7 +26,7 @@ def written(content, name="p.json"):
 
 
 def read(content):
-    return solve_input(written(content), None, {}, {}, None).problem
+    return solve_input(written(content), None, {}, {}).problem
 
 
 def complaints(content):
@@ -156,12 +156,12 @@ def test_an_oversized_list_is_refused_without_reading_it():
     assert complaints(problem) == ["line.stations: has 251 entries; the limit is 250"]
 
 
-def test_faults_name_their_file_or_flag(tmp_path):
+def test_faults_name_their_file_or_flag():
     start = written({"routes": [{"stops": ["A", "Z"], "frequency": 4}]}, "s.json")
     with pytest.raises(CommandError) as raised:
-        solve_input(str(TINY), start, {"method": "magic"}, {"seed": -1, "threads": 0}, tmp_path)
+        solve_input(str(TINY), start, {"method": "magic"}, {"seed": -1, "threads": 0})
     sources = {line.split(":")[0] for line in raised.value.lines}
-    assert sources == {"s.json", "--method", "--seed", "--threads", "--output"}
+    assert sources == {"s.json", "--method", "--seed", "--threads"}
 
 
 def test_a_scheme_may_come_inside_a_result():

@@ -29,7 +29,7 @@ max_routes = 3
 
 
 def read_back(path):
-    return solve_input(path, None, {}, {}, None).problem
+    return solve_input(path, None, {}, {}).problem
 
 
 def test_the_example_becomes_a_problem_that_holds_what_was_printed():
@@ -79,7 +79,7 @@ def test_a_bad_setting_is_named(content, complaint):
         (["--column", "Zeit=run_s"], "put our name first"),
         (["--column", "run_s=Zeit"], 'has no column "Zeit"'),
         (["--aliases", "absent.csv"], "absent.csv: cannot be read"),
-        (["-o", "od.csv"], "would overwrite od.csv"),
+        (["-o", "od.csv"], "od.csv is an input"),
     ],
 )
 def test_options_that_cannot_take_effect_are_refused(flags, complaint):

@@ -31,5 +31,5 @@ def compare(
         from turnback_service.cli.shared.study_inputs import ComparisonInput
 
         study = ComparisonInput(schemes or [])
-        given = solve_input(problem, flags.start, flags.names, flags.numbers, outputs.output, study)
+        given = solve_input(problem, flags.start, flags.names, flags.numbers, study)
         run_solve(given, server, connection, outputs)

@@ -46,5 +46,5 @@ def plan(
             "threads": threads,
         }
         study = DayInput(today) if day else PlanInput(today)
-        given = solve_input(problem, start, {}, numbers, outputs.output, study)
+        given = solve_input(problem, start, {}, numbers, study)
         run_solve(given, server, connection, outputs)

@@ -25,5 +25,5 @@ def solve(
         from turnback_service.cli.shared.solving import run_solve
 
         values = {**flags.numbers, "runnable": runnable}
-        given = solve_input(problem, flags.start, flags.names, values, outputs.output)
+        given = solve_input(problem, flags.start, flags.names, values)
         run_solve(given, server, connection, outputs)

@@ -51,7 +51,7 @@ def submit(
         values = {**flags.numbers, "runnable": runnable}
         hour = PlanInput(today) if plan or today is not None else None
         study = DayInput(today) if day else hour
-        given = solve_input(problem, flags.start, flags.names, values, None, study).request
+        given = solve_input(problem, flags.start, flags.names, values, study).request
         with connected(server, connection) as client:
             job = client.submit(
                 given.problem,

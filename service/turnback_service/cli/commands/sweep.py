@@ -44,5 +44,5 @@ def sweep(
         from turnback_service.cli.shared.study_inputs import SweepInput
 
         study = SweepInput(level or [], demand or [], fleet or [], weight or [])
-        given = solve_input(problem, flags.start, flags.names, flags.numbers, outputs.output, study)
+        given = solve_input(problem, flags.start, flags.names, flags.numbers, study)
         run_solve(given, server, connection, outputs)

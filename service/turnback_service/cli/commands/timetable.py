@@ -31,5 +31,5 @@ def timetable(
         from turnback_service.cli.shared.study_inputs import TimetableInput
 
         numbers = {"time_limit_seconds": time_limit, "seed": seed}
-        given = solve_input(problem, None, {}, numbers, outputs.output, TimetableInput(scheme))
+        given = solve_input(problem, None, {}, numbers, TimetableInput(scheme))
         run_solve(given, server, connection, outputs)

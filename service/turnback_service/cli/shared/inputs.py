@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
 from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.shared.exits import CommandError, ExitCode
 from turnback_service.cli.shared.fault_locations import locate_fault
-from turnback_service.cli.shared.output import why_unwritable
 from turnback_service.cli.shared.study_inputs import StudyInput
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
@@ -51,7 +49,6 @@ def solve_input(
     start_file: str | None,
     names: Mapping[str, str],
     numbers: Mapping[str, float | None],
-    output: Path | None,
     study: StudyInput | None = None,
 ) -> SolveInput:
     """`names` and `numbers` hold the options, by their fields in the contract."""
@@ -64,10 +61,6 @@ def solve_input(
             request.options.starting_scheme.CopyFrom(read_scheme(start_file, _START, findings))
         if study:
             study.read_into(request.options.study, findings)
-        # A result may replace the one that it improves on.
-        kept = (file for path, file in files.items() if path != _START)
-        if output and (complaint := why_unwritable(output, *kept)):
-            findings.reject("--output", complaint)
         problem, options = read_solve_request(request, findings)
         return SolveInput(request, problem, options, [file for file in files.values() if file])
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from turnback.v1 import day_plan_pb2, solve_pb2, timetable_pb2
 from turnback.v1.service_pb2 import ValidateProblemRequest
 from turnback_service.cli.commands.export_gtfs.options import GtfsFlags
+from turnback_service.cli.shared.destinations import check_destinations
 from turnback_service.cli.shared.inputs import faults_by_source
-from turnback_service.cli.shared.output import why_unwritable
 from turnback_service.files.gtfs_export.checks import coordinate_faults, feed_faults
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
@@ -32,12 +32,11 @@ _LATEST_HOUR = 48
 def run_gtfs_export(
     problem_file: str, timetable_file: str, alternative: str | None, output: Path, flags: GtfsFlags
 ) -> None:
+    check_destinations([("--output", output)], [problem_file, timetable_file])
     with faults_by_source({"problem": problem_file, "timetable": timetable_file}) as findings:
         request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = _chosen(timetable_file, alternative, findings)
         settings = _feed_settings(flags, request.problem.name, findings)
-        if complaint := why_unwritable(output, problem_file, timetable_file):
-            findings.reject("--output", complaint)
         if isinstance(chosen, day_plan_pb2.DayAlternative):
             feed = _feed_of_day(request, chosen, flags.hours, settings, findings)
         else:

@@ -13,8 +13,9 @@ from turnback_service.cli.commands.import_files.options import (
     ReadingFlags,
     StationFlags,
 )
+from turnback_service.cli.shared.destinations import check_destinations
 from turnback_service.cli.shared.exits import CommandError, ExitCode
-from turnback_service.cli.shared.output import print_json, save_json, why_unwritable
+from turnback_service.cli.shared.output import print_json, save_json
 from turnback_service.files.importing.assemble import import_problem
 from turnback_service.files.importing.check import Check
 from turnback_service.files.importing.demand.counts import Choice, DemandSource
@@ -45,7 +46,7 @@ def run_import(
             _demand_source(trips, table),
         )
         inputs = [line_source.path, trips.demand, trips.aliases, options.settings]
-        _check_outputs(outputs, [*inputs, *(trips.other_line or ()), trips.draft_aliases])
+        _check_outputs(outputs, trips.draft_aliases, [*inputs, *(trips.other_line or ())])
         reading = Reading(
             encoding=options.encoding,
             decimal_mark=_DECIMAL_MARKS[options.decimal],
@@ -139,24 +140,14 @@ def _refuse_any(flags: StationFlags | FeedFlags | DemandFlags | OutputFlags, nee
             raise UnusableInputError(f"--{flag}: needs {needed}")
 
 
-def _check_outputs(outputs: OutputFlags, inputs: Sequence[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for flag, path in (
+def _check_outputs(outputs: OutputFlags, draft: Path | None, inputs: Sequence[Path | None]) -> None:
+    destinations = [
         ("--output", outputs.output),
         ("--scheme-output", outputs.scheme_output),
         ("--schedule-output", outputs.schedule_output),
-    ):
-        if path is None:
-            continue
-        if str(path) == "-":
-            raise UnusableInputError(
-                f"{flag}: needs a file's name; without -o the problem is printed"
-            )
-        if path.resolve() in taken:
-            raise UnusableInputError(f"{flag}: would overwrite {path}; choose another name")
-        if complaint := why_unwritable(path):
-            raise UnusableInputError(f"{flag}: {complaint}")
-        taken.add(path.resolve())
+        ("--draft-aliases", draft),
+    ]
+    check_destinations(destinations, inputs, prints=outputs.output is None)
 
 
 def _pairs(flag: str, entries: Sequence[str] | None) -> dict[str, str]:

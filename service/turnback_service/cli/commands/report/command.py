@@ -31,8 +31,9 @@ def report(
         if not (output or tables):
             raise CommandError(ExitCode.BAD_INPUT, "give -o FILE for a page, or --tables PATH")
         from turnback_service.cli.commands.report.inputs import read_subject
-        from turnback_service.cli.shared.report_files import check_reports, write_reports
+        from turnback_service.cli.shared.destinations import check_destinations
+        from turnback_service.cli.shared.report_files import table_files, write_reports
 
+        check_destinations([("--output", output), *table_files(tables)], [problem, result])
         wanted = ResultFlags(report=output, tables=tables)
-        check_reports(wanted, [problem, result], page_flag="--output")
         write_reports(read_subject(problem, result, alternative), wanted)

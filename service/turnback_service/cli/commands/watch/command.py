@@ -20,6 +20,8 @@ def watch(
     with exit_on_error():
         from turnback_service.cli.commands.watch.run import run_watch
         from turnback_service.cli.shared.remote import connected
+        from turnback_service.cli.shared.report_files import check_results
 
+        check_results(outputs, connection.files)
         with connected(server, connection) as client:
             run_watch(client, job_id, outputs)

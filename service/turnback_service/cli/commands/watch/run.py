@@ -5,9 +5,8 @@ from rich.console import Console
 from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.cli.shared.exits import CommandError, ExitCode
 from turnback_service.cli.shared.options.planning import ResultFlags
-from turnback_service.cli.shared.output import print_json, save_json, why_unwritable
+from turnback_service.cli.shared.output import print_json, save_json
 from turnback_service.cli.shared.remote import failed_job
-from turnback_service.cli.shared.report_files import check_reports
 from turnback_service.cli.shared.results import output_result
 from turnback_service.client import Client, ServiceError
 from turnback_service.library.remote import follow_job
@@ -15,9 +14,6 @@ from turnback_service.report.progress import progress_display
 
 
 def run_watch(client: Client, job_id: str, outputs: ResultFlags) -> None:
-    if outputs.output and (complaint := why_unwritable(outputs.output)):
-        raise CommandError(ExitCode.BAD_INPUT, f"--output: {complaint}")
-    check_reports(outputs, [])
     needs_problem = not outputs.as_json or bool(outputs.report or outputs.tables)
     try:
         problem = client.get(job_id, include_problem=needs_problem).problem

@@ -44,3 +44,7 @@ class ConnectionFlags:
     patience: Annotated[
         float, setting("patience", "SECONDS", "Retry this long in an outage.", callback=_seconds)
     ] = 60
+
+    @property
+    def files(self) -> list[Path | None]:
+        return [self.token_file, self.tls_ca, self.client_cert, self.client_key]
