@@ -151,7 +151,7 @@ def test_a_timetable_of_a_quicker_line_is_refused(files, tmp_path, place, field,
     assert complaint in run.stderr
 
 
-def test_bad_flags_are_all_named(files):
+def test_bad_flags_are_all_named(files, tmp_path):
     flags = (
         "--hours",
         "9-6",
@@ -162,7 +162,7 @@ def test_bad_flags_are_all_named(files):
         "--timezone",
         "Europe/Londn",
     )
-    run = turnback("export-gtfs", *files, "-o", files[1], *flags)
+    run = turnback("export-gtfs", *files, "-o", tmp_path / "feed.zip", *flags)
     named = sorted(line.partition(":")[0] for line in run.stderr.splitlines())
-    assert named == ["--days", "--hours", "--output", "--timezone"]
+    assert named == ["--days", "--hours", "--timezone"]
     assert 'did you mean "Europe/London"?' in run.stderr
