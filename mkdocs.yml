@@ -65,6 +65,7 @@ nav:
       - http.md
       - api.md
       - compatibility.md
+      - changelog.md
   - Operators:
       - operations.md
       - database.md

@@ -1,6 +1,6 @@
 """Lets the pages link to any file of the repository, so that they also read well on GitHub.
 
-The README and the contributors' guide become pages. Any other file is copied into the site as text.
+Those in `_PAGES` become pages. Any other file is copied into the site as text.
 """
 
 import logging
@@ -13,7 +13,11 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
 _ROOT = Path(__file__).parents[2]
-_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
+_PAGES = {
+    "README.md": "index.md",
+    "CONTRIBUTING.md": "contributing.md",
+    "CHANGELOG.md": "changelog.md",
+}
 _LINK = re.compile(r"\[(?P<text>[^\[\]]*)\]\((?P<path>[^):#\s]+)(?P<anchor>#[^)]*)?\)")
 
 log = logging.getLogger("mkdocs.hooks.repository_links")
