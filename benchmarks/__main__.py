@@ -17,6 +17,7 @@ SUITES = (
     "timetables",
     "plans",
     "days",
+    "branches",
     "limits",
     "importing",
     "footprint",

@@ -1,6 +1,7 @@
 """What a planned day costs beside the reference days, and how soon it has a first plan."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from google.protobuf.json_format import Parse
@@ -23,12 +24,15 @@ def measure() -> Iterator[Row]:
         yield from day_rows(name, known)
 
 
+def planned_by_command(path: Path, limit: float, *flags: str) -> tuple[Result, float, float]:
+    """With the command's seconds and megabytes."""
+    seconds, megabytes, output = run("plan", path, *flags, "--json", f"--time-limit={limit}")
+    return decode(Result, Parse(output, ResultMessage()), "", Findings()), seconds, megabytes
+
+
 def day_rows(name: str, known: dict[str, Any]) -> Iterator[Row]:
     path = DATA / "problems-day" / f"{name}.json"
-    seconds, megabytes, output = run(
-        "plan", path, "--day", "--json", f"--time-limit={LIMIT_SECONDS}"
-    )
-    result = decode(Result, Parse(output, ResultMessage()), "", Findings())
+    result, seconds, megabytes = planned_by_command(path, LIMIT_SECONDS, "--day")
     check_day_plan(load_problem(path), result.day_plan)
 
     starting = seconds - result.elapsed_seconds

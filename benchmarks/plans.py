@@ -4,7 +4,6 @@ import json
 import math
 import timeit
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,23 +12,14 @@ from benchmarks.problems import DATA, load_problem, read_data, scheme_from
 from benchmarks.rows import Row
 from tests.support.journeys import passenger_cost
 from tests.support.plans import check_plan
+from tests.support.pricing import price_trips, reference_trips
 from turnback_solver import (
     AlternativeKind,
-    Direction,
-    Event,
     PlanStudy,
-    Problem,
-    Scheme,
     SolveOptions,
     Study,
-    Timetable,
-    TimetableStatus,
-    Trip,
     solve,
 )
-from turnback_solver.arrays.demand import build_demand
-from turnback_solver.arrays.railway import build_railway
-from turnback_solver.pricing.timetable import PricedTimetable, price_timetable
 
 KINDS = {"short_turns": AlternativeKind.SHORT_TURNS, "expresses": AlternativeKind.EXPRESSES}
 LIMITS_SECONDS, MARGIN = (5, 20), 0.001
@@ -45,7 +35,8 @@ def measure() -> Iterator[Row]:
 
 
 def pricing_row(name: str, known: dict[str, Any]) -> Row:
-    problem, (scheme, trips) = load_problem(name), reference_timetable(known)
+    problem, scheme = load_problem(name), scheme_from(known["scheme"])
+    trips = reference_trips(problem, scheme, known)
     pricing = partial(price_trips, problem, scheme, trips)
     error = abs(pricing().timetable.cost.passenger_total / known["passenger_total"] - 1)
     seconds = min(timeit.repeat(pricing, number=1, repeat=5))
@@ -89,21 +80,3 @@ def long_line_row(limit: float) -> Row:
         f"{limit} s, 1,000 MB",
         result["elapsed_seconds"] <= limit and megabytes < 1000,
     )
-
-
-def reference_timetable(known: dict[str, Any]) -> tuple[Scheme, tuple[Trip, ...]]:
-    return scheme_from(known["scheme"]), tuple(
-        Trip(
-            route_index=trip["route_index"],
-            direction=Direction[trip["direction"].removeprefix("DIRECTION_")],
-            events=tuple(Event(**event) for event in trip["events"]),
-        )
-        for trip in known["trips"]
-    )
-
-
-def price_trips(problem: Problem, scheme: Scheme, trips: tuple[Trip, ...]) -> PricedTimetable:
-    """They have no duties, so only the passengers' cost is whole."""
-    blank = Timetable(status=TimetableStatus.FOUND, scheme=scheme, rules=problem.timetable_rules)
-    railway, demand = build_railway(problem), build_demand(problem)
-    return price_timetable(problem, railway, demand, replace(blank, trips=trips))

@@ -17,7 +17,11 @@ from turnback_solver import Method, Problem, Scheme, SolveOptions, evaluate, sol
 from turnback_solver.arrays.demand import build_demand, trips_of
 from turnback_solver.arrays.railway import build_railway
 from turnback_solver.arrays.scheme import to_array
-from turnback_solver.methods.search.scoring import crowding_estimate, empty_scratch, uncrowded_cost
+from turnback_solver.frequency_model.estimate import (
+    empty_scratch,
+    overload_estimate,
+    uncapacitated_cost,
+)
 
 PEER = "edsger==0.1.7"
 PEER_ENVIRONMENT = ROOT / ".venv-edsger"
@@ -27,9 +31,9 @@ CALLS = 20_000
 @numba.njit
 def _price_repeatedly(railway, demand, scheme, scratch, with_flows):
     for _ in range(CALLS):
-        cost = uncrowded_cost(railway, demand, scheme, scratch)
+        cost = uncapacitated_cost(railway, demand, scheme, scratch)
         if with_flows:
-            crowding_estimate(railway, demand, scheme, scratch)
+            overload_estimate(railway, demand, scheme, scratch)
     return cost
 
 

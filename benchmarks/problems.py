@@ -27,8 +27,8 @@ def problem_from(document: dict[str, Any]) -> Problem:
     return read_validate_request(request)
 
 
-def load_problem(name: str, **replaced: Any) -> Problem:
-    return problem_from(read_data(f"problems/{name}.json") | replaced)
+def load_problem(name: str, folder: str = "problems", **replaced: Any) -> Problem:
+    return problem_from(read_data(f"{folder}/{name}.json") | replaced)
 
 
 def scheme_from(document: dict[str, Any]) -> Scheme:

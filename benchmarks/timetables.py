@@ -6,7 +6,7 @@ from benchmarks.problems import load_problem, read_data, scheme_from
 from benchmarks.rows import Row
 from tests.support.timetables import check_timetable
 from turnback_solver import Progress, SolveOptions, Study, TimetableStatus, TimetableStudy, solve
-from turnback_solver.timetabling.run import FINDING
+from turnback_solver.timetable_model.timetabler import FINDING
 
 HEADWAY = {"min_headway_seconds": 90}
 

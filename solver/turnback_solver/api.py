@@ -1,18 +1,18 @@
 """The package's functions. Each imports its machinery when called, since numba is slow to load."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from turnback_solver.day_plan import DayAlternative
+from turnback_solver.digest import digest_for
 from turnback_solver.evaluation import Baseline, Evaluation
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
 from turnback_solver.runtime.checkpoints import Checkpoints
-from turnback_solver.schedule import Schedule
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
-from turnback_solver.timetable import Trip
+from turnback_solver.track import Track
 from turnback_solver.validation.field_types import type_faults
 from turnback_solver.validation.milp_size import model_faults
 from turnback_solver.validation.options import option_faults
@@ -20,7 +20,8 @@ from turnback_solver.validation.scheme import scheme_faults
 from turnback_solver.validation.values import raise_if_any, under
 
 if TYPE_CHECKING:
-    from turnback_solver.pricing.scheme_pricer import SchemePricer
+    from turnback_solver.arrays.quickest_paths import QuickestPaths
+    from turnback_solver.frequency_model.scheme_pricer import SchemePricer
 
 
 def solve(
@@ -55,6 +56,19 @@ def _run(
     _require_problem(problem)
     raise_if_any(type_faults(options, SolveOptions))
     raise_if_any(option_faults(options, problem))
+    digest = digest_for(problem, options)
+    if checkpoints:
+        checkpoints.problem_digest = digest
+    return replace(_result(problem, options, on_progress, stop, checkpoints), problem_digest=digest)
+
+
+def _result(
+    problem: Problem,
+    options: SolveOptions,
+    on_progress: Callable[[Progress], None] | None,
+    stop: StopSignal | None,
+    checkpoints: Checkpoints | None,
+) -> Result:
     if options.study:
         from turnback_solver.studies.run import run_study
 
@@ -63,7 +77,7 @@ def _run(
         from turnback_solver.studies.runnable import run_runnable
 
         return run_runnable(problem, options, on_progress, stop)
-    from turnback_solver.methods.solve import run_solve
+    from turnback_solver.frequency_model.solve import run_solve
 
     return run_solve(problem, options, on_progress, stop)
 
@@ -84,7 +98,7 @@ def best_all_stop(problem: Problem) -> Baseline | None:
 
 def pricer_for(problem: Problem) -> "SchemePricer":
     """For many schemes of one problem, each of which the caller has checked."""
-    from turnback_solver.pricing.scheme_pricer import SchemePricer
+    from turnback_solver.frequency_model.scheme_pricer import SchemePricer
 
     return SchemePricer(problem)
 
@@ -93,34 +107,31 @@ def export_mps(problem: Problem) -> str:
     """The integrated MILP in free MPS format. Raises `InvalidInputError` if it is too large."""
     _require_problem(problem)
     raise_if_any(model_faults(problem))
-    from turnback_solver.methods.milp.integrated import integrated_mps
+    from turnback_solver.frequency_model.milp.integrated import integrated_mps
 
     return integrated_mps(problem)
 
 
-def price_schedules(
-    problem: Problem, days: Iterable[tuple[Schedule, Sequence[Trip]]]
-) -> Iterator[DayAlternative]:
-    """Each as today's trips would be, among the given trips of other lines.
+def quickest_paths_on(track: Track) -> "QuickestPaths":
+    from turnback_solver.arrays.quickest_paths import quickest_paths
 
-    They must be well formed, and the problem have periods.
-    """
-    from turnback_solver.day.model import build_day_model
-    from turnback_solver.day.today import price_today
-    from turnback_solver.runtime.threads import Halt
+    return quickest_paths(track)
 
-    model = build_day_model(problem)
-    return (price_today(model, schedule, through, Halt()) for schedule, through in days)
+
+def warm_for_evaluating(on_compile: Callable[[str], object]) -> None:
+    from turnback_solver.frequency_model.warm_up import warm_kernels
+
+    warm_kernels(on_compile)
 
 
 def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     """Gets the kernels ready, so that no later call waits. Calls `on_compile` if none is cached."""
-    from turnback_solver.day.warm_up import warm_day
-    from turnback_solver.methods.warm_up import warm_kernels
+    from turnback_solver.frequency_model.warm_up import warm_kernels
+    from turnback_solver.timetable_model.day.warm_up import warm_day
 
     compiling = []
 
-    def first_compile() -> None:
+    def first_compile(_: str) -> None:
         compiling.append(True)
         if on_compile and len(compiling) == 1:
             on_compile()

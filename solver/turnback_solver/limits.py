@@ -1,6 +1,8 @@
 """The largest input accepted. Each is well above real use, and keeps time and memory bounded."""
 
 MAX_STATIONS = 250
+# A circuit stops twice at its first station.
+MAX_STOPS = MAX_STATIONS + 1
 MAX_FLOWS = 250_000
 MAX_TRAIN_TYPES = 16
 MAX_ROUTES = 8
@@ -23,3 +25,5 @@ MAX_BANDS = 24
 MAX_SCHEDULED_TRIPS = 5000
 # After midnight. A day's last trains run beyond its last period.
 MAX_PERIOD_SECONDS, MAX_SCHEDULE_SECONDS = 48 * 3600, 72 * 3600
+# Times that differ by less are the same. So no rounding error costs a second, or a train.
+SECONDS_TOLERANCE = 1e-6

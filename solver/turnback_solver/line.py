@@ -1,4 +1,4 @@
-"""The railway: stations in order, and the track between them."""
+"""The railway: stations, and the track between them."""
 
 from dataclasses import dataclass
 
@@ -36,19 +36,26 @@ class Station(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class Section(Input):
-    """The track between neighbouring stations. `run_seconds` excludes stopping at either."""
+    """The track between neighbouring stations. Its run times exclude stopping at either."""
 
     length_km: float
     run_seconds: float
+    from_station: str = ""
+    to_station: str = ""
+    inbound_run_seconds: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Line(Input):
-    """Stations in outbound order. Section `i` joins stations `i` and `i + 1`."""
+    """Stations and sections. Unless sections name their ends, the `i`th joins `i` and `i + 1`."""
 
     stations: tuple[Station, ...]
     sections: tuple[Section, ...]
 
     def section_label(self, index: int) -> str:
         """What to call that section in a message, such as "Central - Docks"."""
-        return f"{self.stations[index].label} - {self.stations[index + 1].label}"
+        section, ends = self.sections[index], self.stations[index : index + 2]
+        if section.from_station:
+            by_id = {station.id: station for station in self.stations}
+            ends = by_id[section.from_station], by_id[section.to_station]
+        return " - ".join(station.label for station in ends)

@@ -102,3 +102,4 @@ class Result:
     unrestricted_best: UnrestrictedBest | None = None
     plan: Plan | None = None
     day_plan: DayPlan | None = None
+    problem_digest: str = ""

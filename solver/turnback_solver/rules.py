@@ -1,4 +1,4 @@
-"""The limits that a planner sets. `pricing/rules/` defines what each means for a scheme."""
+"""The limits that a planner sets. `schemes/rules/` defines what each means for a scheme."""
 
 from dataclasses import dataclass
 from enum import Enum, auto

@@ -5,8 +5,9 @@ These names are not public: the two packages are released together.
 """
 
 from turnback_solver._fields import fields_of
-from turnback_solver.api import price_schedules, pricer_for, resume
+from turnback_solver.api import pricer_for, quickest_paths_on, resume, warm_for_evaluating
 from turnback_solver.demand import clock_time
+from turnback_solver.digest import changed_parts
 from turnback_solver.limits import (
     MAX_ASSUMPTION_LENGTH,
     MAX_ASSUMPTIONS,
@@ -19,6 +20,7 @@ from turnback_solver.limits import (
     MAX_SCHEDULED_TRIPS,
     MAX_SCHEME_ROUTES,
     MAX_STATIONS,
+    MAX_STOPS,
     MAX_STUDY_ENTRIES,
     MAX_TEXT_LENGTH,
     MAX_THROUGH_ROUTES,
@@ -29,11 +31,12 @@ from turnback_solver.limits import (
 from turnback_solver.options import OPTIMAL_GAP
 from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.cores import share_of_cores
+from turnback_solver.track import Track, track_of
 from turnback_solver.validation.field_types import type_faults
 from turnback_solver.validation.milp_size import model_faults
 from turnback_solver.validation.options import option_faults
 from turnback_solver.validation.scheme import scheme_faults
-from turnback_solver.validation.timetable import timetable_faults
+from turnback_solver.validation.timetable import day_faults, timetable_faults
 from turnback_solver.validation.values import (
     MAX_FAULTS,
     Speller,
@@ -57,6 +60,7 @@ __all__ = [
     "MAX_SCHEDULE_SECONDS",
     "MAX_SCHEME_ROUTES",
     "MAX_STATIONS",
+    "MAX_STOPS",
     "MAX_STUDY_ENTRIES",
     "MAX_TEXT_LENGTH",
     "MAX_THROUGH_ROUTES",
@@ -66,13 +70,16 @@ __all__ = [
     "OPTIMAL_GAP",
     "Checkpoints",
     "Speller",
+    "Track",
+    "changed_parts",
     "clock_time",
+    "day_faults",
     "fields_of",
     "model_faults",
     "number_faults",
     "option_faults",
-    "price_schedules",
     "pricer_for",
+    "quickest_paths_on",
     "quoted",
     "raise_if_any",
     "resume",
@@ -80,6 +87,8 @@ __all__ = [
     "share_of_cores",
     "text_faults",
     "timetable_faults",
+    "track_of",
     "type_faults",
     "under",
+    "warm_for_evaluating",
 ]

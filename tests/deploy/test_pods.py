@@ -43,7 +43,7 @@ def compilers_in(pod):
     count = 0
     for process in pod.init.children(recursive=True):
         with suppress(psutil.NoSuchProcess):
-            count += "turnback_solver.methods.warm_up" in process.cmdline()
+            count += "turnback_solver.frequency_model.warm_up" in process.cmdline()
     return count
 
 

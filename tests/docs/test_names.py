@@ -15,7 +15,7 @@ FOLDERS = ("benchmarks", "docs", "examples", "helm", "proto", "service", "solver
 
 # [`name`](path/to/module.py)
 LINKED_NAME = re.compile(r"\[`(\w+)`\]\(([^)]+\.py)\)")
-# `search/run.py`, `problem.proto` or `pricing/rules/`. Users' files have other endings.
+# `search/run.py`, `problem.proto` or `schemes/rules/`. Users' files have other endings.
 SOURCE_PATH = re.compile(r"`(\w[\w./-]*(?:\.py|\.proto|/))`")
 
 
@@ -46,7 +46,7 @@ def test_what_a_page_names_exists(page):
 
 def test_a_stale_name_is_found():
     api = "solver/turnback_solver/api.py"
-    text = f"[`solve`]({api}), [`resolve`]({api}), `pricing/`, `prices/` and `methods/api.py`"
+    text = f"[`solve`]({api}), [`resolve`]({api}), `schemes/`, `prices/` and `methods/api.py`"
     assert list(missing(text, ROOT)) == [f"resolve in {api}", "prices/", "methods/api.py"]
 
 

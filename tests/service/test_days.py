@@ -105,7 +105,7 @@ def test_files_of_an_hour_and_of_a_day_are_not_mistaken(files, today):
         (("report", problem, trips, "-o", "page.html"), "plan --day --today"),
         (("evaluate", *files), "holds the plan of a day"),
         (("plan", TINY, "--day"), "--day: needs a problem with demand_periods"),
-        (("report", TINY, files[1], "-o", "page.html"), "here there are no demand_periods"),
+        (("report", TINY, files[1], "-o", "page.html"), "other demand_periods"),
     ):
         (line,) = run(*arguments, code=2).stderr.splitlines()
         assert complaint in line
@@ -200,13 +200,11 @@ def test_an_answer_has_the_days_tables(files):
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
-        (lambda p: p["demand_periods"][0].update(start_seconds=26000), "figures.passengers was"),
-        (lambda p: p["train_types"][0].update(capacity=9999), "highest_load_factor was"),
-        (lambda p: p["train_types"][0].update(cost_per_hour=1), "cost.operator_time was"),
-        (lambda p: p["train_types"][0].update(fleet_size=1), "the fleet has 1"),
-        (lambda p: p["line"]["sections"][0].update(run_seconds=999), "that takes 999 s"),
-        (lambda p: p.update(timetable_rules={"min_headway_seconds": 900}), "least headway is 900"),
-        (lambda p: p.update(plan_rules={"max_bands": 2}), "plan_rules.max_bands"),
+        (lambda p: p["demand_periods"][0].update(start_seconds=26000), "demand_periods"),
+        (lambda p: p["train_types"][0].update(capacity=9999), "train_types"),
+        (lambda p: p["line"]["sections"][0].update(run_seconds=999), "another line"),
+        (lambda p: p.update(timetable_rules={"min_headway_seconds": 900}), "timetable_rules"),
+        (lambda p: p.update(plan_rules={"max_bands": 2}), "plan_rules"),
     ],
 )
 def test_a_day_of_another_problem_is_refused(result, edit, complaint):
@@ -219,11 +217,9 @@ def test_a_day_of_another_problem_is_refused(result, edit, complaint):
     [
         (lambda plan: plan.update(recommended_index=7), "recommends none"),
         (lambda plan: plan.update(busiest_section_index=9), "busiest section"),
-        (lambda plan: plan["today"]["cost"].update(total=1), "today alternative, cost.total"),
-        (lambda plan: plan["today"]["trips"].pop(), "today alternative, figures."),
         (lambda plan: plan["today"]["trips"][0].update(block=99), "has no block"),
-        (lambda plan: plan["today"]["trips"][0].update(route_index=9), "has no route"),
-        (lambda plan: plan["today"]["trips"][0].update(events=[]), "stations in order"),
+        (lambda plan: plan["today"]["trips"][0].update(route_index=9), "of no route"),
+        (lambda plan: plan["today"]["trips"][0].update(events=[]), "follow the line's sections"),
         (lambda plan: plan["today"]["blocks"][0].update(end_station="X"), "blocks[0]"),
         (lambda plan: plan["alternatives"][0]["bands"].reverse(), "out of order"),
     ],

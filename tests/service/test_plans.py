@@ -208,7 +208,8 @@ def test_the_feed_of_an_alternative_keeps_its_trains_apart(files, result, tmp_pa
     feed = partridge.load_feed(str(path))
     assert len(feed.trips) == 2 * len(timetable.trips)
     assert feed.trips.block_id.nunique() == timetable.figures.trains_needed
-    calls = feed.stop_times.merge(feed.trips).groupby(["stop_id", "direction_id"])
+    leaving = feed.stop_times[feed.stop_times.duplicated("trip_id", keep="last")]
+    calls = leaving.merge(feed.trips).groupby(["stop_id", "direction_id"])
     gaps = [b - a for _, each in calls for a, b in pairwise(sorted(each.departure_time))]
     assert min(gaps) >= timetable.rules.min_headway_seconds
 
@@ -216,14 +217,11 @@ def test_the_feed_of_an_alternative_keeps_its_trains_apart(files, result, tmp_pa
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
-        (lambda p: p["demand"]["flows"][0].update(trips_per_hour=1), "the number of trips"),
-        (lambda p: p["train_types"][0].update(capacity=9999), "the capacity from"),
-        (lambda p: p["train_types"][0].update(cost_per_hour=1), "the cost of trains"),
-        (lambda p: p["train_types"][0].update(fleet_size=1), "the fleet has 1"),
-        (lambda p: p["line"]["sections"][0].update(length_km=99), "the cost of distance"),
-        (lambda p: p["line"]["sections"][0].update(run_seconds=999), "is reached in"),
-        (lambda p: p["passenger_costs"].update(wait_per_hour=1), "the cost of waiting"),
-        (lambda p: p.update(plan_rules={"max_load_factor": 2}), "plan_rules.max_load_factor"),
+        (lambda p: p["demand"]["flows"][0].update(trips_per_hour=1), "other demand"),
+        (lambda p: p["train_types"][0].update(capacity=9999), "train_types"),
+        (lambda p: p["line"]["sections"][0].update(length_km=99), "another line"),
+        (lambda p: p["passenger_costs"].update(wait_per_hour=1), "passenger_costs"),
+        (lambda p: p.update(plan_rules={"max_load_factor": 2}), "plan_rules"),
     ],
 )
 def test_a_plan_of_another_problem_is_refused(result, edit, complaint):
@@ -236,7 +234,7 @@ def test_a_plan_of_another_problem_is_refused(result, edit, complaint):
     [
         (lambda plan: setattr(plan, "recommended_index", 7), "recommends none"),
         (lambda plan: setattr(plan.today.cost, "total", 1), "today alternative, it has two"),
-        (lambda plan: plan.alternatives[0].timetable.trips.pop(), "all-stop alternative, time"),
+        (lambda plan: plan.alternatives[0].timetable.trips.pop(), "all-stop.timetable.duties"),
         (lambda plan: plan.alternatives[0].station_impacts.add(origin="X"), "not on the line"),
         (lambda plan: plan.alternatives.extend([plan.today] * 4), "the limit is 4"),
     ],
@@ -254,3 +252,19 @@ def test_import_sets_the_plan_rules_and_the_currency():
     run = turnback("import", *tables, "--set=plan_rules.max_load_factor=0")
     assert run.returncode == 2
     assert run.stderr.startswith("--set plan_rules.max_load_factor: ")
+
+
+@pytest.mark.parametrize(
+    ("edit", "complaint"),
+    [
+        (lambda p: p["demand"]["flows"][0].update(trips_per_hour=1), "other demand"),
+        (lambda p: p["rules"].update(max_routes=5), "other rules"),
+        (lambda p: p["line"]["sections"][0].update(run_seconds=999), "is reached in"),
+    ],
+)
+def test_a_result_without_a_digest_opens_unless_it_shows_another_problem(result, edit, complaint):
+    result.ClearField("problem_digest")
+    problem = located()
+    assert mismatch(solver_problem(problem), result) is None
+    edit(problem)
+    assert complaint in mismatch(solver_problem(problem), result)

@@ -14,12 +14,17 @@ from turnback_service.report.jobs import cancellation, job_table
 from turnback_service.report.progress import progress_display
 from turnback_service.report.savings import saving
 from turnback_service.report.strip import strip_diagram
+from turnback_service.report.subject import Subject
 from turnback_service.report.terminal import result_report
 
 
 def problem_with(names):
     stations = [{"id": f"S{index}", "name": name} for index, name in enumerate(names)]
-    return Problem(name=names[0], line={"stations": stations}, train_types=[{}, {}])
+    return Problem(
+        name=names[0],
+        line={"stations": stations, "sections": [{}] * (len(names) - 1)},
+        train_types=[{}, {}],
+    )
 
 
 def scheme_of(*routes):
@@ -40,8 +45,10 @@ def report(names, routes=1, encoding="utf-8", **fields):
 
 
 def test_the_strip_shows_stops_passes_and_ends():
-    line = problem_with(["Airport", "天府广场", "", "Docks"]).line
-    rows = strip_diagram(line, scheme_of([0, 3], [1, 2]), width=80, encoding="utf-8")
+    problem = problem_with(["Airport", "天府广场", "", "Docks"])
+    rows = strip_diagram(
+        Subject(problem, solve_pb2.Result()), scheme_of([0, 3], [1, 2]), width=80, encoding="utf-8"
+    )
     assert [row.plain.rstrip() for row in rows] == [
         "Route     1  2",
         "Airport   ●",

@@ -36,10 +36,10 @@ from turnback_solver import (
     solve,
     warm_up,
 )
-from turnback_solver.day.model import build_day_model
-from turnback_solver.day.slots import Slots
-from turnback_solver.day.spare_trains import SpareTrains
 from turnback_solver.runtime.threads import Halt
+from turnback_solver.timetable_model.day.model import build_day_model
+from turnback_solver.timetable_model.day.slots import Slots
+from turnback_solver.timetable_model.day.spare_trains import SpareTrains
 
 HOUR = 3600
 COSTS = PassengerCosts(wait_per_hour=60, ride_per_hour=60, per_transfer=1)

@@ -13,8 +13,8 @@ from turnback_solver import Method, SolveOptions, SolveStatus, evaluate, solve
 from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.railway import build_railway
 from turnback_solver.arrays.scheme import to_array
-from turnback_solver.pricing.assignment import interior, normal_equations, simplex, tolls
-from turnback_solver.pricing.evaluator import price
+from turnback_solver.frequency_model.assignment import interior, normal_equations, simplex, tolls
+from turnback_solver.frequency_model.evaluator import price
 
 SMALL = dataclasses.replace(TRAIN, capacity=10)
 

@@ -8,10 +8,10 @@ from tests.support.enumeration import enumerated_optimum
 from tests.support.lines import TRAIN, line_problem, random_problem
 from tests.support.seeds import seeds
 from turnback_solver import Method, Rule, SolveOptions, SolveStatus, Turnback, evaluate, solve
-from turnback_solver.methods.infeasibility import trials
-from turnback_solver.methods.infeasibility.adjustable import changed
-from turnback_solver.methods.infeasibility.check import check_rules
-from turnback_solver.methods.infeasibility.explain import explain
+from turnback_solver.frequency_model.infeasibility import trials
+from turnback_solver.frequency_model.infeasibility.adjustable import changed
+from turnback_solver.frequency_model.infeasibility.check import check_rules
+from turnback_solver.frequency_model.infeasibility.explain import explain
 from turnback_solver.runtime.tracker import Reporter, Tracker
 
 BOTTLENECK = line_problem(

@@ -8,8 +8,8 @@ from tests.support.seeds import seeds
 from turnback_solver import Method, SolveOptions, SolveStatus, StopReason, evaluate, solve
 from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.railway import build_railway
-from turnback_solver.methods.search.rule_excess import rule_excess
-from turnback_solver.pricing.supply import supply_of
+from turnback_solver.schemes.rule_excess import rule_excess
+from turnback_solver.schemes.supply import supply_of
 
 # With one route at f trains an hour the operator pays 4f, and passengers 6,000 / f + 100.
 SHUTTLE = line_problem("AB", {"AB": 100}, max_routes=1, max_section_frequency=60)

@@ -4,26 +4,27 @@ import random
 
 import pytest
 
-from benchmarks.plans import price_trips, reference_timetable
-from benchmarks.problems import load_problem, read_data
+from benchmarks.problems import load_problem, read_data, scheme_from
+from tests.support.graphs import path_of, run_seconds
 from tests.support.journeys import Travel, passenger_cost
 from tests.support.lines import line_problem, random_problem, random_scheme, scheme_of
-from tests.support.plans import span
+from tests.support.pricing import price_trips, reference_trips
 from turnback_solver import Direction, Event, PassengerCosts, Trip
-from turnback_solver.planning.impacts import journeys_of
+from turnback_solver.timetable_model.impacts import journeys_of
 
 
 def trip_of(problem, scheme, index, direction, start, extra=lambda: 0):
     """`extra` gives the seconds to add to each run and stop."""
     route, line = scheme.routes[index], problem.line
-    first, last = span(problem, route)
-    outbound, time, events = direction is Direction.OUTBOUND, start, []
-    for at in range(first, last + 1)[:: 1 if outbound else -1]:
-        station, dwell = line.stations[at], 0
-        time += line.sections[at - outbound].run_seconds + extra() if events else 0
+    path = path_of(line, route.stops)[:: 1 if direction is Direction.OUTBOUND else -1]
+    stations, time, events = {station.id: station for station in line.stations}, start, []
+    for at, station in enumerate(map(stations.get, path)):
+        time, dwell = time + (run_seconds(line, path[at - 1], path[at]) + extra() if at else 0), 0
         if stops := station.id in route.stops:
             dwell = (
-                station.stop_seconds / 2 if at in (first, last) else station.stop_seconds + extra()
+                station.stop_seconds + extra()
+                if 0 < at < len(path) - 1
+                else station.stop_seconds / 2
             )
         events.append(
             Event(
@@ -92,13 +93,13 @@ def test_random_timetables_are_priced_and_loaded_as_by_following_each_passenger(
         )
         for trip, loads in zip(timetable.trips, plain.on_board, strict=True):
             assert [event.on_board for event in trip.events] == pytest.approx(loads, abs=1e-6), seed
-        means, ids = journeys_of(problem, priced), [each.id for each in problem.line.stations]
+        means, ids = journeys_of(priced.priced), [each.id for each in problem.line.stations]
         for flow in filter(lambda flow: flow.trips_per_hour, problem.demand.flows):
             pair, count = (flow.origin, flow.destination), flow.trips_per_hour
             place = tuple(map(ids.index, pair))
-            assert means.costs[place] == pytest.approx(plain.costs[pair] / count), seed
+            assert means.costs[place] == pytest.approx(plain.costs[pair]), seed
             if seed % 2 == 0:  # In a tie, the mean time is that of the quicker journey.
-                assert means.seconds[place] == pytest.approx(
+                assert means.seconds[place] / count == pytest.approx(
                     plain.seconds[pair] / count, abs=0.05
                 ), seed
     assert wrong_way > 3
@@ -145,5 +146,6 @@ def test_the_example_in_the_docs():
 
 @pytest.mark.parametrize(("name", "known"), read_data("priced-timetables.json").items())
 def test_the_reference_timetables(name, known):
-    timetable = price_trips(load_problem(name), *reference_timetable(known)).timetable
+    problem, scheme = load_problem(name), scheme_from(known["scheme"])
+    timetable = price_trips(problem, scheme, reference_trips(problem, scheme, known)).timetable
     assert timetable.cost.passenger_total == pytest.approx(known["passenger_total"], rel=1e-6)

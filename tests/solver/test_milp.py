@@ -21,9 +21,9 @@ from turnback_solver import (
     export_mps,
     solve,
 )
-from turnback_solver.methods.formulation import engine_process
-from turnback_solver.methods.formulation.engines import run_engine
-from turnback_solver.methods.milp import frontier, run
+from turnback_solver.frequency_model.formulation import engine_process
+from turnback_solver.frequency_model.formulation.engines import run_engine
+from turnback_solver.frequency_model.milp import frontier, run
 
 
 def milp(**options):
@@ -34,7 +34,7 @@ def milp(**options):
 def unaided(monkeypatch):
     """The MILP must find the optimum itself. It starts no process and explains nothing."""
     monkeypatch.setattr(run, "_SEARCH_WORK_PER_STATION", 0)
-    monkeypatch.setattr("turnback_solver.methods.solve._explain", lambda _: None)
+    monkeypatch.setattr("turnback_solver.frequency_model.solve._explain", lambda _: None)
     monkeypatch.setattr(
         engine_process.Engines,
         "run",
@@ -51,7 +51,8 @@ def assert_agrees_with_enumeration(problem, options):
     bounds = [each.lower_bound for each in (*reports, result) if each.lower_bound is not None]
     assert result.status is SolveStatus.OPTIMAL
     assert result.evaluation.cost.total == pytest.approx(optimum, rel=max(options.gap_limit, 1e-7))
-    assert bounds == sorted(bounds)
+    # A bound gives way to a cost that rounding has put below it.
+    assert bounds == pytest.approx(sorted(bounds), rel=1e-9)
     assert bounds[-1] <= optimum * (1 + 1e-9)
 
 

@@ -102,8 +102,8 @@ def test_the_proof_alone_and_the_search_alone_equal_enumeration(seed):
 
 @seeds(range(10), quick=3)
 def test_the_papers_methods_honour_pins(seed, monkeypatch):
-    monkeypatch.setattr("turnback_solver.methods.milp.run._SEARCH_WORK_PER_STATION", 0)
-    monkeypatch.setattr("turnback_solver.methods.solve._explain", lambda _: None)
+    monkeypatch.setattr("turnback_solver.frequency_model.milp.run._SEARCH_WORK_PER_STATION", 0)
+    monkeypatch.setattr("turnback_solver.frequency_model.solve._explain", lambda _: None)
     problem = randomly_pinned(seed)
     optimum = enumerated_optimum(problem)
     exact = solve(problem, SolveOptions(method=Method.MILP))

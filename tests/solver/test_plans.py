@@ -25,7 +25,7 @@ from turnback_solver import (
     Turnback,
     solve,
 )
-from turnback_solver.methods.infeasibility.adjustable import changed
+from turnback_solver.frequency_model.infeasibility.adjustable import changed
 
 replace = dataclasses.replace
 COSTS = PassengerCosts(wait_per_hour=60, ride_per_hour=60, per_transfer=1)
@@ -154,7 +154,7 @@ def test_impacts_are_beside_todays_journeys():
         (
             line_problem("ABC", {"AB": 500, "BC": 500}),
             "ONE_EXPRESS",
-            "costs less than one all-stop",
+            "costs less than the all-stop",
         ),
     ],
 )

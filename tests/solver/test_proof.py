@@ -17,7 +17,7 @@ from turnback_solver import (
     Turnback,
     solve,
 )
-from turnback_solver.methods.proof import lagrangian, run
+from turnback_solver.frequency_model.proof import lagrangian, run
 
 
 def assert_proves_the_optimum(problem):

@@ -7,11 +7,11 @@ from turnback_solver import Rule, Turnback, evaluate
 from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.railway import build_railway
 from turnback_solver.arrays.scheme import canonical, to_array
-from turnback_solver.methods.search.rule_excess import rule_excess
-from turnback_solver.pricing.rules.check import broken_rules
-from turnback_solver.pricing.rules.definitions import DEFINITIONS
-from turnback_solver.pricing.supply import supply_of
 from turnback_solver.rules import Rules
+from turnback_solver.schemes.rule_excess import rule_excess
+from turnback_solver.schemes.rules.check import broken_rules
+from turnback_solver.schemes.rules.definitions import DEFINITIONS
+from turnback_solver.schemes.supply import supply_of
 
 LOCAL, EXPRESS = ("ABCD", 6), ("ABD", 4)
 FLEET_OF_ONE = [dataclasses.replace(TRAIN, fleet_size=1)]

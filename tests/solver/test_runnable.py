@@ -19,14 +19,8 @@ from turnback_solver import (
     evaluate,
     solve,
 )
-from turnback_solver.timetabling import improve
 
 RUNNABLE = SolveOptions(runnable=True)
-
-
-@pytest.fixture(autouse=True)
-def _brief_improving(monkeypatch):
-    monkeypatch.setattr(improve, "_ATTEMPT_SECONDS", 0.03)
 
 
 def slow_stops(loops=""):

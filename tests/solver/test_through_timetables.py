@@ -84,7 +84,7 @@ def test_a_plan_sets_them_midway_between_our_trains():
     problem = replace(problem, plan_rules=PlanRules(max_trains_per_cycle=1))
     (alternative,) = planned(problem).plan.alternatives
     # 18 trains an hour are a wait of 100 s at best.
-    assert alternative.cost.passenger_waiting == pytest.approx(1800 * 100 / 60, rel=1e-3)
+    assert alternative.cost.passenger_total == pytest.approx(1800 * (100 + 60) / 60, rel=1e-3)
 
 
 def test_a_lone_route_that_leaves_them_an_end_of_the_line_is_a_short_turn():
@@ -103,7 +103,7 @@ def test_their_trains_must_not_be_overloaded_either():
     (violation,) = plan.today.timetable.violations
     assert (violation.rule, violation.through_route_index) == (Rule.TRAIN_LOAD, 0)
     assert violation.route_index is None
-    assert violation.message.startswith("A train of through route 1 is")
+    assert "on T1, is at" in violation.message
     assert not plan.alternatives
 
 

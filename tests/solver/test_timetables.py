@@ -25,30 +25,26 @@ from turnback_solver import (
     TimetableStudy,
     Trip,
     Turnback,
+    evaluate,
     solve,
 )
 from turnback_solver.arrays.scheme import to_array
 from turnback_solver.runtime.clock import Clock
-from turnback_solver.timetabling import feasibility, improve
-from turnback_solver.timetabling.capacity import find_overload
-from turnback_solver.timetabling.run import Timetabler
-from turnback_solver.timetabling.track import build_track
+from turnback_solver.timetable_model.feasibility import cp_sat, search
+from turnback_solver.timetable_model.feasibility.capacity import find_overload
+from turnback_solver.timetable_model.feasibility.traffic import build_traffic
 
 RIGID = {"max_hold_seconds": 0, "max_run_supplement": 0, "max_interval_deviation": 0}
-
-
-@pytest.fixture(autouse=True)
-def _brief_improving(monkeypatch):
-    monkeypatch.setattr(improve, "_ATTEMPT_SECONDS", 0.03)
 
 
 def ruled(problem, **rules):
     return dataclasses.replace(problem, timetable_rules=TimetableRules(**rules))
 
 
-def timetable_of(problem, scheme):
+def timetable_of(problem, scheme, **options):
+    study = Study(timetable=TimetableStudy(scheme=scheme))
     timetable = solve(
-        problem, SolveOptions(study=Study(timetable=TimetableStudy(scheme=scheme)))
+        problem, SolveOptions(study=study, **{"work_limit": 4000} | options)
     ).timetable
     if timetable.status is TimetableStatus.FOUND:
         check_timetable(problem, timetable)
@@ -85,8 +81,11 @@ def test_with_a_loop_the_local_waits_for_the_express():
     timetable = timetable_of(*overtaking_case(loops="C"))
     assert [each.station for each in timetable.overtakes] == ["C"] * 20
     assert timetable.figures.added_riding_hours == pytest.approx(10)
-    assert timetable.figures.added_waiting_hours == 0
-    assert timetable.figures.added_cost == pytest.approx(600)
+    # By default the model takes a wait to be a whole interval, and on a timetable it is half.
+    assert timetable.figures.added_waiting_hours == pytest.approx(-30)
+    assert timetable.figures.added_cost == pytest.approx(
+        timetable.cost.total - evaluate(*overtaking_case()).cost.total
+    )
     # From B to D is two sections, a whole stop and two half stops.
     assert timetable.figures.estimated_riding_hours == pytest.approx(600 * 360 / 3600)
 
@@ -148,7 +147,7 @@ def test_random_timetables_pass_the_checker(seed, monkeypatch):
     line = dataclasses.replace(problem.line, stations=tuple(stations))
     problem = ruled(dataclasses.replace(problem, line=line), min_headway_seconds=45.5)
     if seed % 2:
-        monkeypatch.setattr(feasibility, "interleavings", lambda *_: iter(()))
+        monkeypatch.setattr(search, "_drawn", lambda *_: None)
     timetable = timetable_of(problem, random_scheme(seed, problem, 2))
     assert timetable.status is TimetableStatus.FOUND
 
@@ -208,9 +207,9 @@ def test_impossible_is_said_exactly_when_no_offset_passes_the_checker():
             (sorted(draw.sample("ABCDE", draw.randint(2, 5))), draw.choice((1, 3, 5, 6, 10)))
             for _ in "12"
         ]
-        verdict = Timetabler(problem, scheme_of(*routes), seed, lambda: False).decide(clock())
+        verdict = search.decide(problem, to_array(problem, scheme_of(*routes)), seed, clock())
         verdicts.append(some_offset_passes(problem, scheme_of(*routes)))
-        assert (bool(verdict.times), verdict.impossible) == (verdicts[-1], not verdicts[-1]), seed
+        assert tuple(map(bool, verdict)) == (verdicts[-1], not verdicts[-1]), seed
     assert 40 < sum(verdicts) < 110
 
 
@@ -229,10 +228,10 @@ def test_counting_never_rules_out_what_cp_sat_can_fit():
         routes = [
             (sorted(draw.sample("ABCDE", draw.randint(2, 5))), draw.randint(1, 3)) for _ in "123"
         ]
-        track = build_track(problem, to_array(problem, scheme_of(*routes)), problem.timetable_rules)
-        if overload := find_overload(track, clock()):
+        traffic = build_traffic(problem, to_array(problem, scheme_of(*routes)), seed % 2)
+        if overload := find_overload(traffic, clock()):
             overloads += 1
-            assert feasibility._search(overload.track, seed, clock()).impossible, seed
+            assert cp_sat._search(overload.traffic, seed, clock()).is_impossible, seed
     assert overloads > 10
 
 

@@ -9,12 +9,19 @@ from itertools import accumulate, pairwise
 
 import pytest
 
-from tests.support.journeys import NOISE, TIE, hops
+from tests.support.graphs import (
+    direction_of,
+    length_km,
+    quickest_journeys,
+    run_seconds,
+    sections_of,
+)
+from tests.support.journeys import NOISE, TIE, hops, next_circuits
 from tests.support.plans import (
     LOAD_NOISE,
     broken_scheme_rules,
     capacity_of,
-    check_ladder,
+    check_alternatives,
     kind_of,
     train_of,
 )
@@ -58,7 +65,7 @@ def random_periods(seed):
 
 def check_day_plan(problem, plan):
     """Fails with an AssertionError at the first fault."""
-    check_ladder(plan)
+    check_alternatives(plan)
     for day in plan.alternatives:
         assert not day.violations
         assert day.kind is kind_of(problem, Scheme(routes=day.routes))
@@ -114,20 +121,27 @@ def overlap(span, start, end):
 
 
 def band_time(problem, trip, section):
-    """When it enters that section, or would if it went on stopping everywhere."""
-    stations, sections = list(problem.line.stations), list(problem.line.sections)
-    if trip.direction is Direction.INBOUND:
-        stations, sections, section = stations[::-1], sections[::-1], len(sections) - 1 - section
-    first = [station.id for station in stations].index(trip.events[0].station)
-    last = first + len(trip.events) - 1
-    hop_seconds = [
-        math.ceil(run.run_seconds) + math.ceil(stop.stop_seconds)
-        for run, stop in zip(sections, stations[1:], strict=True)
-    ]
-    if section >= last:
-        leaves = trip.events[-1].arrival_seconds + math.ceil(stations[last].stop_seconds)
-        return leaves + sum(hop_seconds[last:section])
-    return trip.events[max(0, section - first)].departure_seconds - sum(hop_seconds[section:first])
+    """When it enters that section, or would if it went on; or else leaves the nearest station."""
+    line, events = problem.line, trip.events
+    way = list(sections_of(line))[section][:: 1 if trip.direction is Direction.OUTBOUND else -1]
+    stop = {station.id: math.ceil(station.stop_seconds) for station in line.stations}
+    journeys, leaves = quickest_journeys(line), [event.departure_seconds for event in events]
+    leaves[-1] = events[-1].arrival_seconds + stop[events[-1].station]
+
+    def seconds(path):
+        return sum(math.ceil(run_seconds(line, a, b)) + stop[b] for a, b in pairwise(path))
+
+    if way in (passed := [(a.station, b.station) for a, b in pairwise(events)]):
+        return leaves[passed.index(way)]
+    at = min(
+        range(len(events)), key=lambda n: min(seconds(journeys[events[n].station, e]) for e in way)
+    )
+    path = journeys[events[at].station, way[0]] if at else journeys[way[0], events[0].station]
+    if at in (0, len(events) - 1) and all(
+        direction_of(line, *e) is trip.direction for e in pairwise(path)
+    ):
+        return leaves[at] + seconds(path) * (1 if at else -1)
+    return leaves[at]
 
 
 def check_track(problem, day):
@@ -158,20 +172,26 @@ def check_blocks(problem, day):
         assert (block.end_station, block.end_seconds) == (last.station, last.departure_seconds)
         assert {first.station, last.station} <= depots
         assert {day.routes[trip.route_index].train_type for trip in trips} == {block.train_type}
-        for end, start in ((a.events[-1], b.events[0]) for a, b in pairwise(trips)):
+        for one, other in pairwise(trips):
+            end, start = one.events[-1], other.events[0]
+            standing = start.arrival_seconds - end.departure_seconds
             assert end.station == start.station
-            assert start.arrival_seconds - end.departure_seconds >= turning[end.station] - NOISE
+            if one.events[0].station == end.station == other.events[-1].station:
+                assert (other.direction, standing) == (one.direction, pytest.approx(0))
+            else:
+                assert standing >= turning[end.station] - NOISE
         rotas[block.train].append(block)
     for one, other in (pair for blocks in rotas.values() for pair in pairwise(blocks)):
         assert (one.end_station, one.train_type) == (other.start_station, other.train_type)
         assert other.start_seconds - one.end_seconds >= HOUR - NOISE, "rest"
 
     changes, fleets = defaultdict(list), Counter()
-    for trip in day.trips:
+    going_on = {trip for trip, _ in next_circuits(day.trips)}
+    for number, trip in enumerate(day.trips):
         train, start, end = day.routes[trip.route_index].train_type, trip.events[0], trip.events[-1]
         changes[train, start.station].append((start.arrival_seconds, 1))
         changes[train, end.station].append(
-            (end.departure_seconds + turning[end.station] - NOISE, -1)
+            (end.departure_seconds + turning[end.station] * (number not in going_on) - NOISE, -1)
         )
     for (train, station), own in changes.items():
         lacking = list(accumulate(change for _, change in sorted(own)))
@@ -183,17 +203,14 @@ def check_blocks(problem, day):
 
 def check_day_cost(problem, day):
     trains = {train.id: train for train in problem.train_types}
-    ids = [station.id for station in problem.line.stations]
     time = sum(
         (block.end_seconds - block.start_seconds) / HOUR * trains[block.train_type].cost_per_hour
         for block in day.blocks
     )
     distance = sum(
-        section.length_km * train_of(problem, day.routes[trip.route_index]).cost_per_km
+        length_km(problem.line, [event.station for event in trip.events])
+        * train_of(problem, day.routes[trip.route_index]).cost_per_km
         for trip in day.trips
-        for section in problem.line.sections[
-            slice(*sorted(ids.index(trip.events[end].station) for end in (0, -1)))
-        ]
     )
     travel, prices = DayOfTravel(problem, every_trip(day)), problem.passenger_costs
     assert (day.cost.operator_time, day.cost.operator_distance) == pytest.approx((time, distance))
@@ -233,7 +250,7 @@ class DayOfTravel:
         self.transfer, self.cost, self.stranded = prices.per_transfer, 0, 0
         self.on_board = [[0.0] * len(trip.events) for trip in trips]
         self.every = sorted(hops(problem, trips), key=lambda each: each[1])
-        self.platforms = defaultdict(list)
+        self.platforms, self.circuits = defaultdict(list), next_circuits(trips)
         for station, boarding in self.every:
             self.platforms[station].append(boarding)
         flows = defaultdict(list)
@@ -253,7 +270,8 @@ class DayOfTravel:
                     from_platform, self.next_at(each.next_station, now), now
                 )
                 cost += self.transfer
-                same = by_event.get((each.trip, each.next_position))
+                event = each.trip, each.next_position
+                same = by_event.get(self.circuits.get(event, event))
                 if same and (stay := self.ride * (same.time - now) + costs[same]) <= cost + TIE:
                     cost, then[each] = stay, same
             costs[each], by_event[each.trip, each.position] = (

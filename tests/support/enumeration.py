@@ -9,9 +9,9 @@ import numpy as np
 from turnback_solver import evaluate
 from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.railway import build_railway
-from turnback_solver.arrays.scheme import ROUTE, canonical, empty_scheme, to_scheme
-from turnback_solver.methods.search.rule_excess import rule_excess
-from turnback_solver.methods.search.scoring import empty_scratch, uncrowded_cost
+from turnback_solver.arrays.scheme import ROUTE, canonical, empty_scheme, set_path, to_scheme
+from turnback_solver.frequency_model.estimate import empty_scratch, uncapacitated_cost
+from turnback_solver.schemes.rule_excess import rule_excess
 
 
 def every_route(railway):
@@ -23,7 +23,8 @@ def every_route(railway):
             if stations["start_capacity"][stops[0]] and stations["end_capacity"][stops[-1]]:
                 for train in range(len(railway.trains)):
                     variants = empty_scheme(len(frequencies))
-                    variants["first"], variants["last"] = stops[0], stops[-1]
+                    for route in variants:
+                        set_path(route, range(stops[0], stops[-1] + 1), range(stops[0], stops[-1]))
                     variants["train"], variants["frequency"] = train, frequencies
                     variants["stops"][:, stops] = 1
                     yield variants
@@ -47,7 +48,7 @@ def enumerated_optimum(problem):
     demand = build_demand(dataclasses.replace(problem, pinned_routes=()))
     scratch = empty_scratch(railway, problem.rules.max_routes)
     bounded = [
-        (uncrowded_cost(railway, demand, scheme, scratch), scheme)
+        (uncapacitated_cost(railway, demand, scheme, scratch), scheme)
         for scheme in every_scheme_array(railway)
         if rule_excess(railway, demand, scheme) == 0
     ]

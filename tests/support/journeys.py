@@ -37,6 +37,18 @@ def hops(problem, trips):
             yield here.station, boarding
 
 
+def next_circuits(trips, period=math.inf):
+    """For the last event of each circuit that goes straight on, the first event of its next."""
+    circuits = [(n, t) for n, t in enumerate(trips) if t.events[0].station == t.events[-1].station]
+
+    def place(trip, seconds):
+        return trip.direction, trip.events[0].station, round(seconds, 5) % period
+
+    starts = {place(trip, trip.events[0].arrival_seconds): (n, 0) for n, trip in circuits}
+    ends = {(n, len(t.events) - 1): place(t, t.events[-1].departure_seconds) for n, t in circuits}
+    return {event: starts[end] for event, end in ends.items() if end in starts}
+
+
 def boardings_by_station(problem, trips):
     """With their times within the hour."""
     boardings = defaultdict(list)
@@ -52,7 +64,7 @@ def seconds_until(boarding, now):
 class Journeys:
     """The cheapest way on to one destination from each boarding, improved until none changes."""
 
-    def __init__(self, prices, boardings, destination):
+    def __init__(self, prices, boardings, destination, circuits):
         self.wait, self.ride = prices.wait_per_hour / HOUR, prices.ride_per_hour / HOUR
         self.transfer, self.boardings, self.destination = (
             prices.per_transfer,
@@ -61,6 +73,7 @@ class Journeys:
         )
         every = [each for own in boardings.values() for each in own]
         self.by_event = {(each.trip, each.position): each for each in every}
+        self.by_event |= {end: self.by_event[start] for end, start in circuits.items()}
         self.costs, before = dict.fromkeys(every, math.inf), None
         while self.costs != before:
             before = dict(self.costs)
@@ -99,9 +112,12 @@ class Journeys:
 def each_start(problem, trips):
     """Each group of passengers who travel alike: flow, how many, journeys, cost, train, wait."""
     boardings, journeys = boardings_by_station(problem, trips), {}
+    circuits = next_circuits(trips, HOUR)
     for flow in problem.demand.flows:
         if flow.trips_per_hour and (to := flow.destination) != flow.origin:
-            journeys[to] = journeys.get(to) or Journeys(problem.passenger_costs, boardings, to)
+            journeys[to] = journeys.get(to) or Journeys(
+                problem.passenger_costs, boardings, to, circuits
+            )
             for share, *choice in journeys[to].starts(flow.origin):
                 yield flow, share * flow.trips_per_hour, journeys[to], *choice
 

@@ -4,8 +4,9 @@ import dataclasses
 import math
 import random
 import string
-from itertools import accumulate, permutations
+from itertools import accumulate, pairwise, permutations
 
+from tests.support.graphs import every_path, path_of, sections_of
 from turnback_solver import (
     Demand,
     Flow,
@@ -237,3 +238,73 @@ def crowded_line(seed, station_count, route_count, fill=None):
         rules=Rules(max_routes=min(8, route_count), min_route_frequency=1),
     )
     return problem, Scheme(routes=tuple(routes))
+
+
+SHAPES = ("tree", "diamond", "ring")
+
+
+def graph_problem(sections, trips=None, stations=None, trains=(TRAIN,), costs=MINUTES, **rules):
+    """As `line_problem`, from sections such as "AB BC BD"."""
+    ids = sorted(set(sections) - {" "})
+    problem = line_problem(ids, trips, stations, trains, costs, **rules)
+    own = (
+        Section(length_km=1, run_seconds=60, from_station=a, to_station=b)
+        for a, b in sections.split()
+    )
+    return dataclasses.replace(
+        problem, line=Line(stations=problem.line.stations, sections=tuple(own))
+    )
+
+
+def random_graph_problem(seed, station_count, max_routes=3, top_frequency=5):
+    """As `random_problem`, in each shape by turns. No two ways take the same time."""
+    draw, shape = random.Random(f"graph {seed}"), SHAPES[seed % len(SHAPES)]
+    problem = _random_own_line(seed, station_count, max_routes, top_frequency)
+    ids = [station.id for station in problem.line.stations]
+    draw.shuffle(ids)
+    size = {"tree": 3, "diamond": 4, "ring": draw.randint(3, station_count)}[shape]
+    pairs = {"tree": [(0, 1), (1, 2)], "diamond": [(0, 1), (1, 3), (0, 2), (2, 3)]}.get(shape)
+    pairs = pairs or [(at, (at + 1) % size) for at in range(size)]
+    for new in range(size, station_count):
+        pairs.append((1 if new == 3 else draw.randrange(new), new)[:: draw.choice((1, -1))])
+    sections = [
+        Section(
+            from_station=ids[start],
+            to_station=ids[end],
+            length_km=draw.uniform(0.5, 3),
+            run_seconds=(seconds := draw.choice((60, 300)) + 2**number),
+            inbound_run_seconds=draw.choice((None, None, seconds + 20.3)),
+        )
+        for number, (start, end) in enumerate(draw.sample(pairs, len(pairs)))
+    ]
+    # Every end of the track can turn some trains.
+    plenty = Turnback(start_capacity=20, end_capacity=20, seconds=120)
+    stations = [
+        dataclasses.replace(
+            each,
+            turnback=each.turnback and draw.choice((each.turnback, plenty, plenty)),
+            stop_seconds=min(each.stop_seconds, 120),
+        )
+        for each in problem.line.stations
+    ]
+    return dataclasses.replace(problem, line=Line(stations=stations, sections=sections))
+
+
+def every_path_of(line):
+    """That a route could take, wherever trains can turn."""
+    paths = [path for each in line.stations for path in every_path(sections_of(line), each.id)[1:]]
+    return paths + [(*path, path[0]) for path in paths if (path[-1], path[0]) in sections_of(line)]
+
+
+def random_graph_scheme(seed, problem):
+    """Well formed and over every section, but heedless of the rules."""
+    draw, line, routes = random.Random(seed), problem.line, []
+    paths, unserved = every_path_of(line), set(sections_of(line))
+    while unserved or draw.random() < 0.3:
+        path = max(draw.sample(paths, 4), key=lambda each: len(unserved & set(pairwise(each))))
+        stops = (path[0], *(id_ for id_ in path[1:-1] if draw.random() < 0.8), path[-1])
+        stops = stops if len(set(stops)) > 1 and path_of(line, stops) == path else path
+        train = draw.choice(problem.train_types).id
+        routes.append(Route(stops=stops, frequency=draw.choice((2, 4, 4, 6)), train_type=train))
+        unserved -= set(pairwise(path))
+    return Scheme(routes=tuple(routes))

@@ -57,7 +57,7 @@ REQUESTS = {
 # What a problem's file starts with, what it repeats to any size, and part of its refusal.
 DOCUMENTS = {
     "empty stations": ('{"line": {"stations": [', "{},", "line.stations: has over 250 entries"),
-    "stops": ('{"pinnedRoutes": [{}, {"stops": [', '"A",', "stops: has over 250 entries"),
+    "stops": ('{"pinnedRoutes": [{}, {"stops": [', '"A",', "stops: has over 251 entries"),
     "keys": ('{"rules": {', '"a": {},', "rules: has over 1,000 entries"),
     "flows": ('{"demand": {"flows": [', FLOW, "demand.flows: has over 250,000"),
     "lists of lists": ("[", "[" + "[]," * 999 + "[]],", "2,250,000 values"),

@@ -6,9 +6,17 @@ from itertools import pairwise, permutations
 
 import pytest
 
+from tests.support.graphs import (
+    direction_of,
+    length_km,
+    path_of,
+    quickest_journeys,
+    sections_of,
+    termini,
+)
 from tests.support.journeys import Travel, passenger_cost
 from tests.support.timetables import HOUR, NOISE, check_timetable, every_trip
-from turnback_solver import AlternativeKind, Direction, ThroughRoute
+from turnback_solver import AlternativeKind, ThroughRoute
 
 # Of a train's capacity.
 LOAD_NOISE = 1e-5
@@ -18,7 +26,7 @@ def check_plan(problem, plan):
     """Fails with an AssertionError at the first fault."""
     for alternative in plan.alternatives:
         check_alternative(problem, alternative)
-    check_ladder(plan)
+    check_alternatives(plan)
     if plan.today and plan.today.cost:
         check_timetable(problem, plan.today.timetable)
         if not any("repeat only every hour" in each for each in plan.today.timetable.notices):
@@ -26,7 +34,7 @@ def check_plan(problem, plan):
         check_cost(problem, plan.today)
 
 
-def check_ladder(plan):
+def check_alternatives(plan):
     kinds = [each.kind for each in plan.alternatives]
     totals = [each.cost.total for each in plan.alternatives]
     assert all(simpler.value < next_one.value for simpler, next_one in pairwise(kinds))
@@ -113,30 +121,29 @@ def capacity_of(problem, route):
     return train_of(problem, route).capacity
 
 
-def span(problem, route):
-    """The positions of its first and last stations."""
-    ids = [station.id for station in problem.line.stations]
-    return ids.index(route.stops[0]), ids.index(route.stops[-1])
-
-
 def distance_cost(problem, scheme):
+    line = problem.line
     return sum(
-        2 * route.frequency * section.length_km * train_of(problem, route).cost_per_km
+        2
+        * route.frequency
+        * length_km(line, path_of(line, route.stops))
+        * train_of(problem, route).cost_per_km
         for route in scheme.routes
-        for section in problem.line.sections[slice(*span(problem, route))]
     )
 
 
 def skipped(problem, route):
-    passed = problem.line.stations[slice(*span(problem, route))]
-    return [station for station in passed if station.id not in route.stops]
+    passed = set(path_of(problem.line, route.stops)) - set(route.stops)
+    return [station for station in problem.line.stations if station.id in passed]
 
 
 def kind_of(problem, scheme):
     if expresses := sum(bool(skipped(problem, route)) for route in scheme.routes):
         return AlternativeKind.EXPRESSES if expresses > 1 else AlternativeKind.ONE_EXPRESS
-    whole_line = [len(route.stops) for route in scheme.routes] == [len(problem.line.stations)]
-    return AlternativeKind.ALL_STOP if whole_line else AlternativeKind.SHORT_TURNS
+    sections, stops = sections_of(problem.line), [route.stops for route in scheme.routes]
+    short = any(s[0] != s[-1] and (b == s[0] or a == s[-1]) for s in stops for a, b in sections)
+    alike = len({frozenset(pairwise(each)) for each in stops}) < len(stops)
+    return AlternativeKind.SHORT_TURNS if short or alike else AlternativeKind.ALL_STOP
 
 
 def broken_scheme_rules(problem, scheme):
@@ -162,35 +169,33 @@ def broken_scheme_rules(problem, scheme):
 
 
 def broken_local_rules(problem, routes):
-    rules, stations = problem.rules, problem.line.stations
-    position = {station.id: index for index, station in enumerate(stations)}
-    every = [*routes, *problem.through_routes]
-    room = {route: route.frequency * capacity_of(problem, route) for route in every}
-    at_station, on_section = defaultdict(Counter), defaultdict(Counter)
-    for flow in problem.demand.flows:
-        start, end = position[flow.origin], position[flow.destination]
-        way = Direction.OUTBOUND if start < end else Direction.INBOUND
-        at_station[start]["starting", way] += flow.trips_per_hour * (start != end)
-        at_station[end]["ending", way] += flow.trips_per_hour * (start != end)
-        for section in range(*sorted((start, end))):
-            on_section[section][way] += flow.trips_per_hour
-    for index, station in enumerate(stations):
-        stopping = sum(room[route] for route in every if station.id in route.stops)
-        if not stopping or stopping < max(at_station[index].values(), default=0) - NOISE:
+    rules, line, every = problem.rules, problem.line, [*routes, *problem.through_routes]
+    room = {id(route): route.frequency * capacity_of(problem, route) for route in every}
+    at_station, on_section, journeys = defaultdict(Counter), Counter(), quickest_journeys(line)
+    for flow in (each for each in problem.demand.flows if each.origin != each.destination):
+        path = journeys[flow.origin, flow.destination]
+        at_station[flow.origin]["starting", direction_of(line, *path[:2])] += flow.trips_per_hour
+        at_station[flow.destination]["ending", direction_of(line, *path[-2:])] += (
+            flow.trips_per_hour
+        )
+        on_section.update(dict.fromkeys(pairwise(path), flow.trips_per_hour))
+    turning = [route for route in routes if route.stops[0] != route.stops[-1]]
+    for station in line.stations:
+        stopping = sum(room[id(route)] for route in every if station.id in route.stops)
+        if not stopping or stopping < max(at_station[station.id].values(), default=0) - NOISE:
             yield f"service at {station.id}"
         for end, name in ((0, "start_capacity"), (-1, "end_capacity")):
-            terminus = index in (0, len(stations) - 1)
-            most = getattr(station.turnback, name, None if terminus else 0)
-            if not within(sum(r.frequency for r in routes if r.stops[end] == station.id), most):
+            most = getattr(station.turnback, name, None if station.id in termini(line) else 0)
+            if not within(sum(r.frequency for r in turning if r.stops[end] == station.id), most):
                 yield f"{name} at {station.id}"
-    for index in range(len(stations) - 1):
-        running = [route for route in every if index in range(*span(problem, route))]
+    for ends in sections_of(line):
+        running = [route for route in every if ends in pairwise(path_of(line, route.stops))]
         frequency = sum(route.frequency for route in running)
         if not rules.min_section_frequency <= frequency <= rules.max_section_frequency:
-            yield f"frequency on section {index}"
-        usable = (1 - rules.capacity_surplus) * sum(room[route] for route in running)
-        if usable < max(on_section[index].values(), default=0) - NOISE:
-            yield f"capacity on section {index}"
+            yield f"frequency on section {ends}"
+        usable = (1 - rules.capacity_surplus) * sum(room[id(route)] for route in running)
+        if usable < max(on_section[ends], on_section[ends[::-1]]) - NOISE:
+            yield f"capacity on section {ends}"
 
 
 def within(value, most):

@@ -3,10 +3,10 @@
 import numpy as np
 
 from turnback_solver.arrays.demand import in_blocks
-from turnback_solver.arrays.railway import OUTBOUND
-from turnback_solver.pricing.assignment.loading import empty_flows, load_block
-from turnback_solver.pricing.assignment.network import UNREACHABLE, empty_network
-from turnback_solver.pricing.assignment.strategies import empty_strategies
+from turnback_solver.frequency_model.assignment.loading import empty_flows, load_block
+from turnback_solver.frequency_model.assignment.network import UNREACHABLE, empty_network
+from turnback_solver.frequency_model.assignment.strategies import empty_strategies
+from turnback_solver.track import OUTBOUND
 
 A, X, Y, B = range(4)
 # Headway, then the minutes from each stop to the next.
@@ -23,12 +23,14 @@ SHARES = (1 / 2, 1 / 2, 1 / 12, 5 / 12)
 
 def solve_published_example():
     """The kernel's own MINUTES_TO_B and SHARES."""
-    network, options = empty_network(4, 4), {}
+    network, options = empty_network(np.arange(4), 4), {}
     network.penalties["wait"] = 0.5
     for line, (headway, hops) in enumerate(LINES):
-        for station, minutes in hops.items():
-            call = network.call_counts[station]
-            network.calls[station, call] = (line, 1 / headway, (minutes, UNREACHABLE))
+        for (station, minutes), then in zip(
+            hops.items(), [*list(hops)[1:], max(hops)], strict=True
+        ):
+            call, onward = network.call_counts[station], 2 * (4 * then + network.call_counts[then])
+            network.calls[station, call] = (line, 1 / headway, (minutes, UNREACHABLE), (onward, 0))
             network.call_counts[station] += 1
             options[line, station] = (station, 2 * call + OUTBOUND, B)
     trips = np.zeros((4, 4))

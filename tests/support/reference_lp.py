@@ -5,17 +5,21 @@ from itertools import pairwise
 
 from ortools.linear_solver import pywraplp
 
+from tests.support.graphs import path_of, run_seconds
+
 
 def ride_hops(problem, routes):
     """Yields (route, direction, from, to, hours), with stations as positions on the line."""
-    stations, sections = problem.line.stations, problem.line.sections
-    position = {station.id: index for index, station in enumerate(stations)}
+    line, stop = problem.line, {each.id: each.stop_seconds for each in problem.line.stations}
+    position = {id_: index for index, id_ in enumerate(stop)}
     for index, route in enumerate(routes):
-        for a, b in pairwise(position[stop] for stop in route.stops):
-            seconds = sum(section.run_seconds for section in sections[a:b])
-            seconds += (stations[a].stop_seconds + stations[b].stop_seconds) / 2
-            yield index, "out", a, b, seconds / 3600
-            yield index, "in", b, a, seconds / 3600
+        for ends in pairwise(route.stops):
+            for way, path in (("out", path_of(line, ends)), ("in", path_of(line, ends)[::-1])):
+                seconds = (
+                    sum(run_seconds(line, *each) for each in pairwise(path))
+                    + sum(map(stop.get, ends)) / 2
+                )
+                yield index, way, position[path[0]], position[path[-1]], seconds / 3600
 
 
 def build_lp(problem, scheme):

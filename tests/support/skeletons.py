@@ -18,16 +18,16 @@ from turnback_solver import Demand, PinnedRoute, Turnback
 from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.pins import OPEN_STOP
 from turnback_solver.arrays.railway import build_railway
-from turnback_solver.arrays.scheme import canonical, empty_scheme
-from turnback_solver.methods.proof.batch import Batch
-from turnback_solver.methods.proof.pairs import build_pairs
-from turnback_solver.methods.proof.skeleton_array import HIGH, LOW
-from turnback_solver.methods.proof.skeletons import SkeletonSpace
-from turnback_solver.methods.proof.targets import Targets
-from turnback_solver.methods.proof.tolls import WANTED
-from turnback_solver.methods.search.rule_excess import rule_excess
-from turnback_solver.methods.search.scoring import empty_scratch, uncrowded_cost
-from turnback_solver.pricing.evaluator import price
+from turnback_solver.arrays.scheme import canonical, empty_scheme, set_path
+from turnback_solver.frequency_model.estimate import empty_scratch, uncapacitated_cost
+from turnback_solver.frequency_model.evaluator import price
+from turnback_solver.frequency_model.proof.batch import Batch
+from turnback_solver.frequency_model.proof.pairs import build_pairs
+from turnback_solver.frequency_model.proof.skeleton_array import HIGH, LOW
+from turnback_solver.frequency_model.proof.skeletons import SkeletonSpace
+from turnback_solver.frequency_model.proof.targets import Targets
+from turnback_solver.frequency_model.proof.tolls import WANTED
+from turnback_solver.schemes.rule_excess import rule_excess
 
 _OUT_OF_REACH = 1e50
 
@@ -109,7 +109,7 @@ def fill_costs(railway, demand, scheme, scratch, choices, costs):
         choose(scheme, choices, number)
         costs[number] = math.inf
         if rule_excess(railway, demand, scheme) == 0:
-            costs[number] = uncrowded_cost(railway, demand, scheme, scratch)
+            costs[number] = uncapacitated_cost(railway, demand, scheme, scratch)
 
 
 @numba.extending.register_jitable
@@ -184,7 +184,8 @@ def _choices(railway, skeleton):
     routes, choices = skeleton.T[skeleton[LOW] > 0].tolist(), []
     scheme = empty_scheme(len(routes))
     for slot, (first, last, train, low, high) in enumerate(routes):
-        scheme[slot] = (first, last, train, low, 0)
+        set_path(scheme[slot], range(first, last + 1), range(first, last))
+        scheme["train"][slot], scheme["frequency"][slot] = train, low
         stops = scheme["stops"][slot]
         stops[first:last], stops[[first, last]] = OPEN_STOP, 1
         if slot < len(railway.pins):

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import combinations, pairwise
 
+from tests.support.graphs import path_of, run_seconds
 from turnback_solver import Direction, TimetableRules
 
 HOUR = 3600
@@ -56,21 +57,21 @@ def check_running(problem, route, trip):
     ids = [station.id for station in line.stations]
     events = trip.events
     outbound = events if trip.direction is Direction.OUTBOUND else events[::-1]
-    assert [e.station for e in outbound] == ids[
-        ids.index(route.stops[0]) : ids.index(route.stops[-1]) + 1
-    ]
+    assert tuple(e.station for e in outbound) == path_of(line, route.stops)
     assert tuple(e.station for e in outbound if e.stops) == route.stops
     for event in events:
         dwell = event.departure_seconds - event.arrival_seconds
         stop = line.stations[ids.index(event.station)].stop_seconds
         if not event.stops:
             assert dwell == 0
+        elif event is events[-1] and event.station == events[0].station:
+            assert stop - NOISE <= dwell + stop / 2 <= max(stop + rules.max_hold_seconds, stop + 2)
         elif event in (events[0], events[-1]):
             assert abs(dwell - stop / 2) < NOISE
         else:
             assert stop <= dwell <= max(stop + rules.max_hold_seconds, math.ceil(stop))
     for here, there in pairwise(events):
-        run = line.sections[min(ids.index(here.station), ids.index(there.station))].run_seconds
+        run = run_seconds(line, here.station, there.station)
         longest = max(run * (1 + rules.max_run_supplement), math.ceil(run))
         assert run <= there.arrival_seconds - here.departure_seconds <= longest + NOISE
 
@@ -78,8 +79,8 @@ def check_running(problem, route, trip):
 def check_intervals(problem, timetable):
     times = defaultdict(list)
     for trip in timetable.trips:
-        for event in trip.events:
-            key = trip.route_index, trip.direction, event.station
+        for position, event in enumerate(trip.events):
+            key = trip.route_index, trip.direction, position
             times[*key, "in"].append(event.arrival_seconds % HOUR)
             times[*key, "out"].append(event.departure_seconds % HOUR)
     for own in map(sorted, times.values()):
@@ -146,7 +147,11 @@ def check_duties(problem, timetable):
             assert 0 <= hour < duty.trains
             assert routes[trip.route_index].train_type in ("", duty.train_type)
             assert end.station == start.station
-            assert trip.direction is not following.direction
             standing = start.arrival_seconds - end.departure_seconds + HOUR * (next_hour - hour)
-            assert standing >= turning[end.station] - NOISE
+            if end.station == trip.events[0].station:
+                assert trip.direction is following.direction
+                assert abs(standing) < NOISE
+            else:
+                assert trip.direction is not following.direction
+                assert standing >= turning[end.station] - NOISE
     assert timetable.figures.trains_needed == sum(duty.trains for duty in timetable.duties)

@@ -264,30 +264,48 @@ Global___Turnback: _TypeAlias = Turnback  # noqa: Y015
 
 @_typing.final
 class Section(_message.Message):
-    """The track between two neighbouring stations, alike in both directions."""
+    """The track between two neighbouring stations, one each way."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     LENGTH_KM_FIELD_NUMBER: _builtins.int
     RUN_SECONDS_FIELD_NUMBER: _builtins.int
+    FROM_STATION_FIELD_NUMBER: _builtins.int
+    TO_STATION_FIELD_NUMBER: _builtins.int
+    INBOUND_RUN_SECONDS_FIELD_NUMBER: _builtins.int
     length_km: _builtins.float
     """Kilometres. Required."""
     run_seconds: _builtins.float
     """Seconds for a train that stops at neither end. Required."""
+    from_station: _builtins.str
+    """The id of the station that it leaves, outbound. Give both ends of every section, or of none.
+    The line must be connected. It may fork and merge, and may have one ring.
+    """
+    to_station: _builtins.str
+    """The id of the station that it reaches, outbound."""
+    inbound_run_seconds: _builtins.float
+    """The same as run_seconds, but inbound. Default: run_seconds."""
     def __init__(
         self,
         *,
         length_km: _builtins.float | None = ...,
         run_seconds: _builtins.float | None = ...,
+        from_station: _builtins.str = ...,
+        to_station: _builtins.str = ...,
+        inbound_run_seconds: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_length_km", b"_length_km", "_run_seconds", b"_run_seconds", "length_km", b"length_km", "run_seconds", b"run_seconds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_inbound_run_seconds", b"_inbound_run_seconds", "_length_km", b"_length_km", "_run_seconds", b"_run_seconds", "inbound_run_seconds", b"inbound_run_seconds", "length_km", b"length_km", "run_seconds", b"run_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_length_km", b"_length_km", "_run_seconds", b"_run_seconds", "length_km", b"length_km", "run_seconds", b"run_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_inbound_run_seconds", b"_inbound_run_seconds", "_length_km", b"_length_km", "_run_seconds", b"_run_seconds", "from_station", b"from_station", "inbound_run_seconds", b"inbound_run_seconds", "length_km", b"length_km", "run_seconds", b"run_seconds", "to_station", b"to_station"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__inbound_run_seconds: _TypeAlias = _typing.Literal["inbound_run_seconds"]  # noqa: Y015
+    _WhichOneofArgType__inbound_run_seconds: _TypeAlias = _typing.Literal["_inbound_run_seconds", b"_inbound_run_seconds"]  # noqa: Y015
     _WhichOneofReturnType__length_km: _TypeAlias = _typing.Literal["length_km"]  # noqa: Y015
     _WhichOneofArgType__length_km: _TypeAlias = _typing.Literal["_length_km", b"_length_km"]  # noqa: Y015
     _WhichOneofReturnType__run_seconds: _TypeAlias = _typing.Literal["run_seconds"]  # noqa: Y015
     _WhichOneofArgType__run_seconds: _TypeAlias = _typing.Literal["_run_seconds", b"_run_seconds"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__inbound_run_seconds) -> _WhichOneofReturnType__inbound_run_seconds | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__length_km) -> _WhichOneofReturnType__length_km | None: ...
     @_typing.overload

@@ -400,6 +400,7 @@ class Result(_message.Message):
     UNRESTRICTED_BEST_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
     DAY_PLAN_FIELD_NUMBER: _builtins.int
+    PROBLEM_DIGEST_FIELD_NUMBER: _builtins.int
     status: Global___SolveStatus.ValueType
     """What was found."""
     stop_reason: Global___StopReason.ValueType
@@ -412,6 +413,10 @@ class Result(_message.Message):
     """Seconds charged to the time limit."""
     work: _builtins.int
     """Work done, in the unit of work_limit."""
+    problem_digest: _builtins.str
+    """Tells this result's problem from others, so that a report refuses the wrong one. Treat it as
+    opaque. Names, coordinates and notes do not count. It may be empty.
+    """
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The best scheme. It keeps every rule. Unset if none was found."""
@@ -490,10 +495,11 @@ class Result(_message.Message):
         unrestricted_best: Global___UnrestrictedBest | None = ...,
         plan: _plan_pb2.Plan | None = ...,
         day_plan: _day_plan_pb2.DayPlan | None = ...,
+        problem_digest: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "plan", b"plan", "rules", b"rules", "scheme", b"scheme", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "plan", b"plan", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "plan", b"plan", "problem_digest", b"problem_digest", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

@@ -155,7 +155,7 @@ class AsyncClient(BaseClient):
         self, job_id: str, *, after_sequence: int = 0
     ) -> AsyncGenerator[Progress | Result, None]:
         """A job's progress in rising sequence, and last its result."""
-        watch = Watch(job_id, after_sequence, Retries(self._patience))
+        watch = Watch(job_id, after_sequence, Retries(self._retry_limits))
         while True:
             failure = None
             try:
@@ -175,7 +175,7 @@ class AsyncClient(BaseClient):
 
     async def delete(self, job_id: str) -> None:
         """Forgets a job that has ended."""
-        retries = Retries(self._patience)
+        retries = Retries(self._retry_limits)
         try:
             await self._call(self._stub.DeleteJob, pb.DeleteJobRequest(job_id=job_id), retries)
         except ServiceError as error:
@@ -199,7 +199,7 @@ class AsyncClient(BaseClient):
         request: _Request,
         retries: Retries | None = None,
     ) -> _Response:
-        retries = retries or Retries(self._patience)
+        retries = retries or Retries(self._retry_limits)
         while True:
             try:
                 response = await method(

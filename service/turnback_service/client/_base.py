@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from turnback.v1.service_pb2 import EvaluateSchemeRequest
 from turnback_service.client._connection import ChannelOptions, Connection, Tls
-from turnback_service.client._retries import Patience
+from turnback_service.client._retries import RetryLimits
 
 
 class BaseClient(ABC):
@@ -36,7 +36,7 @@ class BaseClient(ABC):
         if not 0 < silence_seconds <= 86_400:
             raise ValueError("silence_seconds must be above 0, and at most a day")
         self._connection = Connection(address, token, tls, allow_plaintext_token)
-        self._patience = Patience(patience_seconds, connect_seconds)
+        self._retry_limits = RetryLimits(patience_seconds, connect_seconds)
         self._silence_seconds = silence_seconds
         self._open(self._connection.options(connect_seconds))
 

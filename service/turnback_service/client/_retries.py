@@ -20,7 +20,7 @@ log = logging.getLogger(__package__)
 
 
 @dataclass
-class Patience:
+class RetryLimits:
     """How long a client goes on trying. All its calls share this."""
 
     outage_seconds: float
@@ -31,15 +31,15 @@ class Patience:
 class Retries:
     """The failures of one call."""
 
-    def __init__(self, patience: Patience) -> None:
-        self._patience = patience
+    def __init__(self, limits: RetryLimits) -> None:
+        self._retry_limits = limits
         self._called_at = time.monotonic()
         self._failing_since: float | None = None
         self._backoff_seconds = _FIRST_PAUSE_SECONDS
         self._has_retried = False
 
     def note_answer(self) -> None:
-        self._patience.server_has_answered = True
+        self._retry_limits.server_has_answered = True
 
     def note_recovery(self) -> None:
         self._failing_since, self._backoff_seconds = None, _FIRST_PAUSE_SECONDS
@@ -54,14 +54,16 @@ class Retries:
         is_news = self._failing_since is None
         if self._failing_since is None:
             self._failing_since = now
-        seconds_left = self._failing_since + self._patience.outage_seconds - now
-        if not self._patience.server_has_answered:
+        seconds_left = self._failing_since + self._retry_limits.outage_seconds - now
+        if not self._retry_limits.server_has_answered:
             # A wrong address is then likelier than an outage.
-            seconds_left = min(seconds_left, self._called_at + self._patience.connect_seconds - now)
+            seconds_left = min(
+                seconds_left, self._called_at + self._retry_limits.connect_seconds - now
+            )
         asked_seconds = error.retry_after_seconds or 0
         if seconds_left <= asked_seconds:
             raise error
-        if is_news and self._patience.server_has_answered:
+        if is_news and self._retry_limits.server_has_answered:
             cause = error.reason or error.code.name
             log.warning("Call failed (%s); trying again for up to %.0f s", cause, seconds_left)
         self._has_retried = True

@@ -153,7 +153,7 @@ class Client(BaseClient):
         self, job_id: str, *, after_sequence: int = 0
     ) -> Generator[Progress | Result, None, None]:
         """A job's progress in rising sequence, and last its result."""
-        watch = Watch(job_id, after_sequence, Retries(self._patience))
+        watch = Watch(job_id, after_sequence, Retries(self._retry_limits))
         while True:
             failure = None
             try:
@@ -173,7 +173,7 @@ class Client(BaseClient):
 
     def delete(self, job_id: str) -> None:
         """Forgets a job that has ended."""
-        retries = Retries(self._patience)
+        retries = Retries(self._retry_limits)
         try:
             self._call(self._stub.DeleteJob, pb.DeleteJobRequest(job_id=job_id), retries)
         except ServiceError as error:
@@ -195,7 +195,7 @@ class Client(BaseClient):
         request: _Request,
         retries: Retries | None = None,
     ) -> _Response:
-        retries = retries or Retries(self._patience)
+        retries = retries or Retries(self._retry_limits)
         while True:
             try:
                 response = method(request, self._timeout(request), self._connection.metadata)

@@ -26,14 +26,13 @@ def checked_result(
 ) -> Result:
     """A file's result, once it is known to be of this problem; or its scheme, priced.
 
-    `get_ready` is called before anything is priced. Faults of the file lie under "scheme".
+    `get_ready` is called before a scheme is priced. Faults of the file lie under "scheme".
     """
     if not isinstance(given, Result):
         return _priced(message, given, findings, get_ready)
     problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
     if is_timetable_study(given) and not given.HasField("rules"):
         given.rules.CopyFrom(responses.validated(problem).rules)
-    get_ready()
     if reason := mismatch(problem, given):
         findings.reject("scheme", f"is not a result of this problem: {reason}")
     findings.raise_if_any()

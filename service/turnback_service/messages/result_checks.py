@@ -1,169 +1,174 @@
-"""Whether a result belongs to a problem. It does not hold one, so its schemes are priced again."""
+"""Whether a result belongs to a problem: by its digest of that, and by its parts fitting the line.
+
+Each check relies on those before it, so only the first mismatch is taken.
+"""
 
 from collections.abc import Iterator
 from math import isclose
 
-import turnback_solver
-from turnback.v1 import evaluation_pb2, scheme_pb2, timetable_pb2
-from turnback.v1.plan_pb2 import Alternative
-from turnback.v1.problem_pb2 import PlanRules, Rules
-from turnback.v1.solve_pb2 import SOLVE_STATUS_INFEASIBLE, Result
+from turnback.v1 import day_plan_pb2, scheme_pb2, timetable_pb2
+from turnback.v1.evaluation_pb2 import Evaluation
+from turnback.v1.plan_pb2 import Alternative, Plan
+from turnback.v1.problem_pb2 import Rules
+from turnback.v1.solve_pb2 import Result
 from turnback.v1.study_pb2 import Sweep
-from turnback_service.messages import day_checks, plan_checks, responses
-from turnback_service.messages.alternatives import is_plan, named_alternatives
+from turnback_service.messages.alternatives import is_plan, named_alternatives, plan_of
 from turnback_service.messages.decode import decode
 from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
-from turnback_solver import InvalidInputError, Problem, Scheme, Timetable
-from turnback_solver.service_api import scheme_faults, timetable_faults, under
-
-_COST_TOLERANCE = 1e-6
-# A plan keeps these by its duties and its passengers' journeys, whatever its frequencies suggest.
-_JUDGED_ON_TIMETABLE = (evaluation_pb2.RULE_FLEET_SIZE, evaluation_pb2.RULE_DEMAND_NOT_CARRIED)
+from turnback_service.messages.limits import excess
+from turnback_service.messages.restore import restored
+from turnback_solver import DayAlternative, InvalidInputError, Problem, Scheme, Timetable
+from turnback_solver.service_api import (
+    changed_parts,
+    day_faults,
+    scheme_faults,
+    timetable_faults,
+    track_of,
+    under,
+)
 
 
 def mismatch(problem: Problem, result: Result) -> str | None:
-    """The first sign that the result came from another problem, or was edited."""
     try:
         return next(_mismatches(problem, result), None)
     except InvalidInputError as error:
-        return f"one of its schemes does not fit: {error.faults[0]}"
+        return str(error.faults[0])
+
+
+def checked_timetable(
+    problem: Problem, message: timetable_pb2.Timetable, path: str, findings: Findings
+) -> Timetable:
+    """These two raise `InvalidInputError`, with the findings and their own, under `path`."""
+    if timetable := decode(Timetable, message, path, findings):
+        findings.add(under(path, timetable_faults(timetable, problem)))
+    findings.raise_if_any()
+    assert timetable
+    return timetable
+
+
+def checked_day(
+    problem: Problem, message: day_plan_pb2.DayAlternative, path: str, findings: Findings
+) -> DayAlternative:
+    findings.add(under(path, day_faults(day := restored(DayAlternative, message), problem)))
+    findings.raise_if_any()
+    return day
 
 
 def _mismatches(problem: Problem, result: Result) -> Iterator[str]:
-    if result.HasField("day_plan"):
-        yield from _day_mismatches(problem, result)
-    elif result.HasField("plan"):
+    if parts := changed_parts(problem, result.problem_digest):
+        yield f"it was made with other {', '.join(parts)}".replace("other line", "another line")
+    if is_plan(result):
         yield from _plan_mismatches(problem, result)
-    elif result.HasField("scheme") or result.HasField("evaluation"):
+    if result.HasField("scheme") or result.HasField("evaluation"):
         yield from _evaluation_mismatches(problem, result.scheme, result.evaluation)
     for each in result.comparison.schemes:
         if each.HasField("scheme"):
             yield from _evaluation_mismatches(problem, each.scheme, each.evaluation)
+    for others in (result.sweep.trade_offs, result.sweep.candidates):
+        for other in others:
+            _check_scheme(problem, other.scheme)
     if result.HasField("baseline"):
-        baseline = result.baseline
-        yield from _cost_mismatches(baseline.cost, _evaluated(problem, baseline.scheme).cost)
+        _check_scheme(problem, result.baseline.scheme)
     if result.HasField("timetable"):
-        yield from _timetable_mismatches(problem, result.timetable)
-    yield from _sweep_mismatches(problem, result.sweep)
-    yield from _rule_mismatches("rules", result.rules, responses.validated(problem).rules)
-    # That a scheme keeps the rules does not show that a plan does.
-    infeasible = result.status == SOLVE_STATUS_INFEASIBLE and not is_plan(result)
-    if infeasible and _is_cured(problem, result):
-        yield "it says that no scheme keeps the rules, but here one does"
+        checked_timetable(problem, result.timetable, "timetable", Findings())
+    if not _is_complete(result.sweep):
+        yield "its sweep's scenarios and candidates do not match"
+    if not result.problem_digest:
+        yield from _input_mismatches(problem, result)
+
+
+def _input_mismatches(problem: Problem, result: Result) -> Iterator[str]:
+    """What a result without a digest still shows of its problem."""
+    if result.rules != encode(Rules, problem.rules):
+        yield "it was made with other rules"
+    figures, spans = result.timetable.figures, [(problem.demand, 1.0)]
+    stated = [figures.trips_per_hour] * figures.HasField("trips_per_hour")
+    if result.HasField("day_plan"):
+        stated = [each.figures.passengers for each in result.day_plan.alternatives]
+        spans = [
+            (p.demand, (p.end_seconds - p.start_seconds) / 3600) for p in problem.demand_periods
+        ]
+    trips = sum(
+        hours * f.trips_per_hour for d, hours in spans for f in d.flows if f.origin != f.destination
+    )
+    if not all(isclose(each, trips, rel_tol=1e-6, abs_tol=1e-3) for each in stated):
+        yield "it was made with other demand"
 
 
 def _plan_mismatches(problem: Problem, result: Result) -> Iterator[str]:
-    plan = result.plan
-    yield from plan_checks.shape_mismatches(result)
-    yield from _rule_mismatches("plan_rules", plan.rules, encode(PlanRules, problem.plan_rules))
-    for cure in plan.explanation.cures:
-        _decoded(problem, cure.scheme)
-    for name, each in named_alternatives(plan).items():
-        for reason in _alternative_mismatches(problem, each, must_keep_rules=each != plan.today):
+    plan, path = plan_of(result), "day_plan" if result.HasField("day_plan") else "plan"
+    for field, value in plan.ListFields():
+        if field.is_repeated and (complaint := excess(field, len(value))):
+            yield f"{path}.{field.name} {complaint}"
+    kinds, named = [each.kind for each in plan.alternatives], named_alternatives(plan)
+    if kinds != sorted(set(kinds)) or len(named) != len(kinds) + plan.HasField("today"):
+        yield "its alternatives are not one of each kind, simplest first"
+    recommended = plan.recommended_index if plan.HasField("recommended_index") else None
+    if recommended not in (range(len(kinds)) or [None]):
+        yield "it recommends none of its alternatives"
+    if isinstance(plan, Plan):
+        yield from _hour_mismatches(problem, result)
+        return
+    if any(result.HasField(each) for each in ("scheme", "evaluation", "timetable", "plan")):
+        yield "it holds both a day and the result of an hour"
+    if not problem.demand_periods:
+        yield "it plans a day, but here there are no demand_periods"
+    if plan.busiest_section_index not in range(len(problem.line.sections)):
+        yield "its busiest section is not on the line"
+    for name, day in named_alternatives(plan).items():
+        checked_day(problem, day, name, Findings())
+
+
+def _hour_mismatches(problem: Problem, result: Result) -> Iterator[str]:
+    plan, named = result.plan, named_alternatives(result.plan)
+    if not all(each.timetable.trips and each.cost.HasField("total") for each in plan.alternatives):
+        yield "one of its alternatives has no timetable or no cost"
+    shown = (result.scheme, result.evaluation, result.timetable)
+    if (plan.alternatives or result.HasField("scheme")) and shown not in (
+        (each.scheme, each.evaluation, each.timetable) for each in named.values()
+    ):
+        yield "its scheme, evaluation and timetable are not those of one of its alternatives"
+    for name, each in named.items():
+        checked_timetable(problem, each.timetable, f"{name}.timetable", Findings())
+        for reason in _alternative_mismatches(problem, each):
             yield f"in its {name} alternative, {reason}"
 
 
-def _day_mismatches(problem: Problem, result: Result) -> Iterator[str]:
-    plan = result.day_plan
-    if any(result.HasField(each) for each in ("scheme", "evaluation", "timetable", "plan")):
-        yield "it holds both a day and the result of an hour"
-    yield from plan_checks.ladder_mismatches(plan, "day_plan")
-    yield from _rule_mismatches("plan_rules", plan.rules, encode(PlanRules, problem.plan_rules))
-    yield from day_checks.day_mismatches(problem, plan)
-
-
-def _alternative_mismatches(
-    problem: Problem, alternative: Alternative, *, must_keep_rules: bool
-) -> Iterator[str]:
-    yield from _timetable_mismatches(problem, alternative.timetable)
-    fresh = _evaluated(problem, alternative.scheme)
-    yield from plan_checks.figure_mismatches(problem, alternative, fresh)
-    if must_keep_rules:
-        yield from plan_checks.fleet_mismatches(problem, alternative)
-        for violation in fresh.violations:
-            if violation.rule not in _JUDGED_ON_TIMETABLE:
-                yield f"a rule is broken here: {violation.message}"
-
-
-def _rule_mismatches(
-    group: str, stored: Rules | PlanRules, current: Rules | PlanRules
-) -> Iterator[str]:
-    then, now = _settings(stored), _settings(current)
-    for name in then | now:
-        if (old := then.get(name, "unset")) != (new := now.get(name, "unset")):
-            yield f"{group}.{name} was {old}, but here it is {new}"
+def _alternative_mismatches(problem: Problem, alternative: Alternative) -> Iterator[str]:
+    if alternative.scheme != alternative.timetable.scheme:
+        yield "its timetable is of another scheme"
+    if alternative.timetable.trips:
+        if not alternative.cost == alternative.evaluation.cost == alternative.timetable.cost:
+            yield "it has two different costs"
+        yield from _evaluation_mismatches(problem, alternative.scheme, alternative.evaluation)
+    places = {each.origin for each in (*alternative.station_impacts, *alternative.journey_impacts)}
+    places |= {each.destination for each in alternative.journey_impacts}
+    places |= {each.destination for each in alternative.station_impacts} - {""}
+    if not places <= track_of(problem.line).position.keys():
+        yield "its impacts name a station that is not on the line"
 
 
 def _evaluation_mismatches(
-    problem: Problem, scheme: scheme_pb2.Scheme, evaluation: evaluation_pb2.Evaluation
+    problem: Problem, scheme: scheme_pb2.Scheme, evaluation: Evaluation
 ) -> Iterator[str]:
-    fresh = _evaluated(problem, scheme)
-    yield from _cost_mismatches(evaluation.cost, fresh.cost)
-    if _structure(evaluation) != _structure(fresh):
-        yield "its evaluation has other stations, routes or broken rules"
+    _check_scheme(problem, scheme)
+    ids = [station.id for station in problem.line.stations]
+    ways = [(ids[a], ids[b]) for ends in track_of(problem.line).ends for a, b in (ends, ends[::-1])]
+    if (
+        [each.station_id for each in evaluation.stations] != ids
+        or [(each.from_station_id, each.to_station_id) for each in evaluation.sections] != ways
+        or len(evaluation.routes) != len(scheme.routes)
+        or len(evaluation.through_routes) != len(problem.through_routes)
+    ):
+        yield "its evaluation has other stations or routes"
 
 
-def _timetable_mismatches(problem: Problem, message: timetable_pb2.Timetable) -> Iterator[str]:
+def _check_scheme(problem: Problem, message: scheme_pb2.Scheme) -> None:
     findings = Findings()
-    if timetable := decode(Timetable, message, "timetable", findings):
-        findings.add(under("timetable", timetable_faults(timetable, problem)))
-    try:
-        findings.raise_if_any()
-    except InvalidInputError as error:
-        yield str(error.faults[0])
-
-
-def _sweep_mismatches(problem: Problem, sweep: Sweep) -> Iterator[str]:
-    for point in sweep.trade_offs:
-        yield from _cost_mismatches(point.cost, _evaluated(problem, point.scheme).cost)
-    for candidate in sweep.candidates:
-        _decoded(problem, candidate.scheme)
-    if not _is_complete(sweep):
-        yield "its sweep's scenarios and candidates do not match"
-
-
-def _settings(rules: Rules | PlanRules) -> dict[str, str]:
-    return {field.name: f"{value:.12g}" for field, value in rules.ListFields()}
-
-
-def _is_cured(problem: Problem, result: Result) -> bool:
-    schemes = [_decoded(problem, cure.scheme) for cure in result.explanation.cures]
-    if baseline := turnback_solver.best_all_stop(problem):
-        schemes.append(baseline.scheme)
-    return any(not turnback_solver.evaluate(problem, each).violations for each in schemes)
-
-
-def _decoded(problem: Problem, message: scheme_pb2.Scheme) -> Scheme:
-    findings = Findings()
-    if scheme := decode(Scheme, message, "", findings):
-        findings.add(scheme_faults(scheme, problem))
+    if scheme := decode(Scheme, message, "scheme", findings):
+        findings.add(under("scheme", scheme_faults(scheme, problem)))
     findings.raise_if_any()
-    assert scheme
-    return scheme
-
-
-def _evaluated(problem: Problem, message: scheme_pb2.Scheme) -> evaluation_pb2.Evaluation:
-    evaluation = turnback_solver.evaluate(problem, _decoded(problem, message))
-    return encode(evaluation_pb2.Evaluation, evaluation)
-
-
-def _cost_mismatches(then: evaluation_pb2.Cost, now: evaluation_pb2.Cost) -> Iterator[str]:
-    if then.HasField("total") != now.HasField("total"):
-        yield "one of its schemes carries the demand of only one of them"
-    for old, new in ((then.total, now.total), (then.operator_total, now.operator_total)):
-        if not isclose(old, new, rel_tol=_COST_TOLERANCE):
-            yield f"a scheme that cost {old:,.2f} an hour costs {new:,.2f} here"
-
-
-def _structure(evaluation: evaluation_pb2.Evaluation) -> tuple[object, ...]:
-    return (
-        [each.station_id for each in evaluation.stations],
-        [(each.from_station_id, each.to_station_id) for each in evaluation.sections],
-        [each.rule for each in evaluation.violations],
-        len(evaluation.routes),
-        len(evaluation.through_routes),
-    )
 
 
 def _is_complete(sweep: Sweep) -> bool:

@@ -1,8 +1,4 @@
-"""The baseline by section and station, which a result leaves out.
-
-One route gives passengers no choice, so these follow from its frequency alone. The waits
-hold only where no other line's trains run.
-"""
+"""The baseline by section and station, which a result leaves out."""
 
 from dataclasses import dataclass
 
@@ -11,20 +7,22 @@ from turnback_service.report.subject import Subject
 
 @dataclass(frozen=True)
 class AllStop:
-    # Of its own trains.
-    capacity_per_hour: float
-    mean_wait_seconds: float
-    waiting_hours: list[float]
+    # [section]: of its own trains.
+    capacity_per_hour: list[float]
+    # Only where one route gives passengers no choice.
+    mean_wait_seconds: float | None
 
 
 def all_stop(subject: Subject) -> AllStop | None:
     if subject.baseline is None:
         return None
-    problem, route = subject.problem, subject.baseline.scheme.routes[0]
-    train = next(each for each in problem.train_types if route.train_type in ("", each.id))
-    wait_hours = subject.wait_factor / route.frequency
+    problem, routes, track = subject.problem, subject.baseline.scheme.routes, subject.track
+    capacity = [0.0] * len(track.ends)
+    for route in routes:
+        train = next(each for each in problem.train_types if route.train_type in ("", each.id))
+        for section in track.sections_along(track.path(route.stops)):
+            capacity[section] += route.frequency * train.capacity
+    has_choice = routes[1:] or problem.through_routes or track.ring
     return AllStop(
-        capacity_per_hour=route.frequency * train.capacity,
-        mean_wait_seconds=3600 * wait_hours,
-        waiting_hours=[wait_hours * sum(row) for row in subject.trips],
+        capacity, None if has_choice else 3600 * subject.wait_factor / routes[0].frequency
     )

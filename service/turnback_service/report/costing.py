@@ -8,7 +8,10 @@ from turnback.v1.evaluation_pb2 import Baseline, Cost, Evaluation, Rule
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.scheme_pb2 import Scheme
 from turnback.v1.timetable_pb2 import Timetable
+from turnback_service.messages.restore import restored
 from turnback_service.report.text import figure
+from turnback_solver import Line
+from turnback_solver.service_api import track_of
 
 # What each part of the cost pays for, by the part's field.
 UNITS = {
@@ -48,9 +51,10 @@ def by_frequencies(
     priced = Priced(evaluation.cost, quantities_of(problem, scheme, evaluation))
     if baseline is None:
         return Costing(False, priced, None, ())
-    # A result has no cycle time for the baseline, but its one train type has one price.
+    # A result has no cycle time for the baseline, but its trains mostly have one price.
     types = {route.train_type for route in baseline.scheme.routes}
-    price = next((t.cost_per_hour for t in problem.train_types if types & {"", t.id}), 0)
+    prices = {train.cost_per_hour for train in problem.train_types if types & {"", train.id}}
+    price = prices.pop() if len(prices) == 1 else 0
     train_hours = _bought(baseline.cost, "operator_time", price)
     all_stop = _all_stop(problem, baseline.scheme, baseline.cost, train_hours)
     return Costing(False, priced, all_stop, tuple(baseline.broken_rules))
@@ -59,7 +63,7 @@ def by_frequencies(
 def on_timetable(
     problem: Problem, timetable: Timetable, baseline: Baseline | None
 ) -> Costing | None:
-    """None without a timetable, and for one that release 0.1.0 stored, which has no cost."""
+    """None without a timetable, and for a stored one that has no cost."""
     if not timetable.HasField("cost"):
         return None
     figures = timetable.figures
@@ -94,14 +98,19 @@ def quantities_of(problem: Problem, scheme: Scheme, evaluation: Evaluation) -> Q
 
 
 def _all_stop(problem: Problem, scheme: Scheme, cost: Cost, train_hours: float | None) -> Priced:
-    prices, line_km = problem.passenger_costs, sum(each.length_km for each in problem.line.sections)
+    prices, track = problem.passenger_costs, track_of(restored(Line, problem.line))
+    runs = (
+        (r, section) for r in scheme.routes for section in track.sections_along(track.path(r.stops))
+    )
     amounts = (
         train_hours,
-        sum(2 * route.frequency * line_km for route in scheme.routes),
+        sum(2 * route.frequency * problem.line.sections[at].length_km for route, at in runs),
         _bought(cost, "passenger_waiting", prices.wait_per_hour),
         _bought(cost, "passenger_riding", prices.ride_per_hour),
         # On one route alone, nobody changes trains.
-        _bought(cost, "passenger_transfers", prices.per_transfer) if problem.through_routes else 0,
+        _bought(cost, "passenger_transfers", prices.per_transfer)
+        if problem.through_routes or scheme.routes[1:]
+        else 0,
     )
     return Priced(cost, dict(zip(UNITS, amounts, strict=True)))
 

@@ -7,7 +7,7 @@ from rich.cells import cell_len, set_cell_size
 
 from turnback.v1.job_pb2 import JOB_STATE_CANCELLED, Job, JobState
 from turnback.v1.solve_pb2 import Result
-from turnback_service.report.routes import instruction, patterns
+from turnback_service.report.routes import instruction, routes_of
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import MISSING, money, per, printable, shortened
 
@@ -43,7 +43,7 @@ def last_scheme(job: Job) -> list[str]:
         else:
             lines.append(f"Its best scheme before then costs {cost} an hour:")
         subject = Subject(job.problem, Result())
-        for pattern in patterns(subject, progress.scheme):
+        for pattern in routes_of(subject, progress.scheme):
             lines.append(f"  {pattern.number}. {instruction(subject, pattern)}")
     return lines
 

@@ -14,7 +14,7 @@ class PeakLoad(NamedTuple):
     station: str
 
 
-def has_loads(timetable: Timetable) -> bool:
+def has_loads(timetable: Timetable | DayAlternative) -> bool:
     """False if some passengers have no journey, and for results saved before loads were given."""
     return any(event.HasField("on_board") for trip in timetable.trips for event in trip.events)
 

@@ -14,7 +14,11 @@ from turnback.v1 import solve_pb2
 from turnback_service.report.sentences import bound
 from turnback_service.report.text import money, per, printable
 
-COMPILING = "Compiling the solver for this machine. This happens once, and takes a while."
+
+def compiling(part: str) -> str:
+    """A server compiles every part at once, and names none."""
+    what = f"the part of the solver for {printable(part, 'ascii')}" if part else "the solver"
+    return f"Compiling {what}. That takes a while, and this machine need not do it again."
 
 
 @contextmanager
@@ -47,7 +51,7 @@ def _described(progress: solve_pb2.Progress) -> str:
     if progress.phase == solve_pb2.PHASE_QUEUED:
         return "Waiting for a solver"
     if progress.phase == solve_pb2.PHASE_COMPILING:
-        return COMPILING
+        return compiling(progress.step)
     if progress.phase == solve_pb2.PHASE_EXPLAINING:
         return f"{progress.elapsed_seconds:.1f} s: no scheme exists; finding out why"
     if progress.phase == solve_pb2.PHASE_TIMETABLING and progress.step:

@@ -8,7 +8,7 @@ from turnback_service.report.sentences import rule_names
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import counted, money
 
-_NO_BASELINE = "No single all-stop route can carry the demand."
+_NO_BASELINE = "No {} can carry the demand."
 _ON_TIMETABLES = "With each priced on its own timetable, it"
 _BY_FREQUENCIES = "By frequencies alone, which leaves out what a timetable adds, it"
 _LEAST_AMOUNT = 0.005
@@ -30,9 +30,9 @@ def savings(subject: Subject, *, in_full: bool = True) -> Iterator[str]:
                 "so the saving on the real track is not known."
             )
     if subject.baseline is None:
-        yield from [_NO_BASELINE] * (not subject.result.HasField("plan"))
+        yield from [_NO_BASELINE.format(subject.simplest)] * (not subject.result.HasField("plan"))
     elif costing.all_stop:
-        yield saving(costing, currency, opening)
+        yield saving(costing, currency, opening, subject.simplest)
         if in_full:
             yield from _who_gains(costing.scheme.cost, costing.all_stop.cost, currency)
         if subject.violations:
@@ -42,7 +42,9 @@ def savings(subject: Subject, *, in_full: bool = True) -> Iterator[str]:
     yield from _over_the_unrestricted(subject)
 
 
-def saving(costing: Costing, currency: str, opening: str = "") -> str:
+def saving(
+    costing: Costing, currency: str, opening: str = "", simplest: str = "single all-stop route"
+) -> str:
     assert costing.all_stop
     before = costing.all_stop.cost.total
     saved = before - costing.scheme.cost.total
@@ -54,18 +56,20 @@ def saving(costing: Costing, currency: str, opening: str = "") -> str:
         claim = f"saves {amount} over" if saved > 0 else f"costs {amount} more than"
     claim = f"{opening} {claim}" if opening else claim[0].upper() + claim[1:]
     caveat = _cannot_run(rule_names(costing.all_stop_breaks))
-    return f"{claim} the best single all-stop route{caveat}."
+    return f"{claim} the best {simplest}{caveat}."
 
 
 def all_stop_caption(subject: Subject) -> str:
     """What the all-stop route in a chart of costs is, or why there is none."""
     costing = subject.costing
     if subject.baseline is None:
-        return "" if subject.result.HasField("plan") else _NO_BASELINE
+        return "" if subject.result.HasField("plan") else _NO_BASELINE.format(subject.simplest)
     if not (costing and costing.all_stop):
         return "This result has no priced timetable for the all-stop route."
     trains = counted(int(subject.baseline.scheme.routes[0].frequency), "train")
     caveat = _cannot_run(rule_names(costing.all_stop_breaks))
+    if subject.track.has_branches:
+        return f"All-stop is the best service found that stops everywhere, between termini{caveat}."
     return f"All-stop is the best single route that stops everywhere, at {trains} an hour{caveat}."
 
 

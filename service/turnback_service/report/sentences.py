@@ -89,7 +89,7 @@ def most_robust(sweep: Sweep, currency: str) -> str:
 
 
 def failed_scenarios(candidate: Candidate) -> int:
-    """If any, it has no worst regret, though release 0.1.0 stored one."""
+    """If any, it has no worst regret, though a stored result may give one."""
     return sum(bool(each.broken_rules) for each in candidate.outcomes)
 
 

@@ -10,11 +10,15 @@ from turnback.v1.evaluation_pb2 import RULE_FLEET_SIZE, Baseline, Violation
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.scheme_pb2 import Scheme
 from turnback.v1.solve_pb2 import SOLVE_STATUS_UNSPECIFIED, Result
+from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.messages.alternatives import day_named
+from turnback_service.messages.restore import restored
 from turnback_service.report.costing import Costing, all_stop_label, by_frequencies, on_timetable
+from turnback_service.report.layout import Layout
 from turnback_service.report.sentences import is_timetable_study
 from turnback_service.report.text import in_currency, money, per, printable
-from turnback_solver import PassengerCosts
+from turnback_solver import Line, PassengerCosts
+from turnback_solver.service_api import Track, track_of
 
 
 def displayable(text: str) -> str:
@@ -44,7 +48,34 @@ class Subject:
     @property
     def scheme(self) -> Scheme:
         """For a day, its routes at their highest frequencies."""
-        return Scheme(routes=self.day.routes) if self.day else self.result.scheme
+        if self.day:
+            return Scheme(routes=self.day.routes)
+        return (
+            self.result.scheme if self.result.HasField("scheme") else self.result.timetable.scheme
+        )
+
+    @property
+    def service(self) -> Timetable | DayAlternative:
+        """The trips that the details are of."""
+        return self.day or self.result.timetable
+
+    @cached_property
+    def track(self) -> Track:
+        return track_of(restored(Line, self.problem.line))
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.track)
+
+    @property
+    def busiest_section(self) -> tuple[int, int]:
+        """Of a day: its stations, outbound."""
+        return self.track.ends[self.result.day_plan.busiest_section_index]
+
+    @property
+    def simplest(self) -> str:
+        """What the baseline is."""
+        return "all-stop service" if self.track.has_branches else "single all-stop route"
 
     @property
     def was_solved(self) -> bool:
@@ -95,7 +126,7 @@ class Subject:
         return [each for each in dict.fromkeys(notices) if each not in said]
 
     def _stored_fleet_violations(self) -> Iterator[Violation]:
-        """A timetable that release 0.1.0 stored has its duties, but no violations."""
+        """A stored timetable without a cost has no violations either."""
         duties = self.result.timetable.duties
         for train in self.problem.train_types:
             needed = sum(duty.trains for duty in duties if duty.train_type == train.id)
@@ -116,13 +147,8 @@ class Subject:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the stations, in the line's order."""
+        """Of the stations, as the line lists them."""
         return [displayable(each.name.strip() or each.id) for each in self.problem.line.stations]
-
-    @cached_property
-    def positions(self) -> dict[str, int]:
-        """By station id."""
-        return {station.id: index for index, station in enumerate(self.problem.line.stations)}
 
     @cached_property
     def trips(self) -> list[list[float]]:
@@ -135,12 +161,12 @@ class Subject:
         for demand, hours in spans:
             for flow in demand.flows:
                 if flow.origin != flow.destination:
-                    row = trips[self.positions[flow.origin]]
-                    row[self.positions[flow.destination]] += hours * flow.trips_per_hour
+                    row = trips[self.track.position[flow.origin]]
+                    row[self.track.position[flow.destination]] += hours * flow.trips_per_hour
         return trips
 
     def name(self, station_id: str) -> str:
-        return self.names[self.positions[station_id]]
+        return self.names[self.track.position[station_id]]
 
     def money(self, amount: float) -> str:
         """With the problem's currency, if it names one."""

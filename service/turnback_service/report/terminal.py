@@ -94,14 +94,8 @@ def _heading(problem: Problem, status: str, console: Console) -> Text:
 
 def _scheme(subject: Subject, console: Console) -> list[RenderableType]:
     problem, result, costing = subject.problem, subject.result, subject.costing
-    scheme = result.scheme if result.HasField("scheme") else result.timetable.scheme
-    strip = strip_diagram(
-        problem.line,
-        scheme,
-        width=console.width,
-        encoding=console.encoding,
-        through=problem.through_routes,
-    )
+    scheme = subject.scheme
+    strip = strip_diagram(subject, scheme, width=console.width, encoding=console.encoding)
     if costing is None or (result.HasField("timetable") and not result.timetable.trips):
         return ["", *strip]
     routes: list[RenderableType] = []

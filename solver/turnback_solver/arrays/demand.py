@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turnback_solver.arrays.quickest_paths import QuickestPaths, quickest_paths
 from turnback_solver.compiled.arrays import Floats, aligned_zeros
+from turnback_solver.compiled.jit import kernel
 from turnback_solver.compiled.lanes import WIDTH
 from turnback_solver.demand import Demand
 from turnback_solver.line import Line
 from turnback_solver.problem import Problem
+from turnback_solver.track import Track, track_of
 
 
 class HourlyDemand(NamedTuple):
@@ -17,18 +20,27 @@ class HourlyDemand(NamedTuple):
     blocks: Floats
     # [station]: the largest of the flows that start or end there, in each direction.
     largest_flow: Floats
-    # [station]: over the next section, in its busier direction; 0 at the last.
-    onward_flow: Floats
+    # [section]: in its busier direction.
+    section_flow: Floats
 
 
 def build_demand(problem: Problem) -> HourlyDemand:
-    return hourly_demand(trip_matrix(problem.line, problem.demand))
+    return hourly_demand(track_of(problem.line), trip_matrix(problem.line, problem.demand))
 
 
-def hourly_demand(trips: Floats) -> HourlyDemand:
-    flows = [half.sum(axis) for half in (np.triu(trips), np.tril(trips)) for axis in (0, 1)]
-    onward_flow = np.append(section_demand(trips).max(axis=1), 0.0)
-    return HourlyDemand(in_blocks(trips), np.max(flows, axis=0), onward_flow)
+def no_demand(problem: Problem) -> HourlyDemand:
+    return hourly_demand(track_of(problem.line), trip_matrix(problem.line, Demand()))
+
+
+def hourly_demand(track: Track, trips: Floats) -> HourlyDemand:
+    paths = quickest_paths(track)
+    flows = [
+        (trips * (ways & 1 == direction)).sum(axis)
+        for ways, axis in ((paths.first_way, 1), (paths.last_way, 0))
+        for direction in range(2)
+    ]
+    section_flow = section_demand(track, trips).max(axis=1)
+    return HourlyDemand(in_blocks(trips), np.max(flows, axis=0), section_flow)
 
 
 def in_blocks(trips: Floats) -> Floats:
@@ -45,11 +57,20 @@ def trips_of(demand: HourlyDemand) -> Floats:
     return np.hstack(list(demand.blocks))[:, : len(demand.largest_flow)]
 
 
-def section_demand(trips: Floats) -> Floats:
-    """[section, direction]: the trips an hour that must cross."""
-    # [i, j]: the trips from station i or before, to station j or beyond.
-    reaching = (way.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1] for way in (trips, trips.T))
-    return np.column_stack([each.diagonal(1) for each in reaching])
+def section_demand(track: Track, trips: Floats) -> Floats:
+    """[section, direction]: the trips an hour that cross, by their quickest paths."""
+    flows = np.zeros(2 * len(track.ends))
+    _follow_paths(quickest_paths(track), np.array(trips, float, order="C"), flows)
+    return flows.reshape(-1, 2)
+
+
+@kernel
+def _follow_paths(paths: QuickestPaths, trips: Floats, flows: Floats) -> None:
+    for origins in paths.farthest_first:
+        for destination in range(len(origins)):
+            pair = origins[destination], destination
+            flows[paths.first_way[pair]] += trips[pair]
+            trips[paths.next_station[pair], destination] += trips[pair]
 
 
 def trip_matrix(line: Line, demand: Demand) -> Floats:

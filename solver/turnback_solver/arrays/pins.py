@@ -1,23 +1,24 @@
 """Pinned routes, held like a scheme. Every method keeps pin `i` in slot `i` of what it builds."""
 
-from turnback_solver.arrays.scheme import RouteRecord, SchemeArray, empty_scheme
+from turnback_solver.arrays.scheme import RouteRecord, SchemeArray, empty_scheme, path_of, set_stops
 from turnback_solver.problem import Problem
+from turnback_solver.track import track_of
 
 # What a pin leaves open.
 ANY_TRAIN, ANY_FREQUENCY, OPEN_STOP = -1, 0, 2
 
 
 def pins_of(problem: Problem) -> SchemeArray:
-    position = {station.id: index for index, station in enumerate(problem.line.stations)}
+    track = track_of(problem.line)
     trains = {train.id: index for index, train in enumerate(problem.train_types)}
     pins = empty_scheme(len(problem.pinned_routes))
     for pin, route in zip(pins, problem.pinned_routes, strict=True):
-        stops = [position[stop] for stop in route.stops]
-        pin["first"], pin["last"] = stops[0], stops[-1]
+        set_stops(pin, track, route.stops)
         pin["train"] = trains.get(route.train_type, ANY_TRAIN)
         pin["frequency"] = route.frequency or ANY_FREQUENCY
-        pin["stops"][stops[0] : stops[-1]] = OPEN_STOP * route.allows_more_stops
-        pin["stops"][stops] = 1
+        if route.allows_more_stops:
+            path = path_of(pin)
+            pin["stops"][path[pin["stops"][path] == 0]] = OPEN_STOP
     return pins
 
 
@@ -54,7 +55,8 @@ def pin_label(problem: Problem, index: int) -> str:
 
 def _fits(pin: RouteRecord, route: RouteRecord) -> bool:
     return bool(
-        pin["train"] in (ANY_TRAIN, route["train"])
+        (pin["first"], pin["last"]) == (route["first"], route["last"])
+        and pin["train"] in (ANY_TRAIN, route["train"])
         and pin["frequency"] in (ANY_FREQUENCY, route["frequency"])
         and ((pin["stops"] == OPEN_STOP) | (pin["stops"] == route["stops"])).all()
     )

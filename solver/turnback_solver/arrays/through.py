@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from turnback_solver.arrays.scheme import SchemeArray, empty_scheme
+from turnback_solver.arrays.scheme import SchemeArray, empty_scheme, set_stops
 from turnback_solver.compiled.arrays import Floats
 from turnback_solver.problem import Problem
+from turnback_solver.track import track_of
 
 
 def through_of(problem: Problem) -> SchemeArray:
     """Each has a train type of its own, numbered on from the problem's."""
-    position = {station.id: index for index, station in enumerate(problem.line.stations)}
+    track = track_of(problem.line)
     through = empty_scheme(len(problem.through_routes))
     for index, (slot, route) in enumerate(zip(through, problem.through_routes, strict=True)):
-        stops = [position[stop] for stop in route.stops]
-        slot["first"], slot["last"] = stops[0], stops[-1]
+        set_stops(slot, track, route.stops)
         slot["train"], slot["frequency"] = len(problem.train_types) + index, route.frequency
-        slot["stops"][stops] = 1
     return through
 
 

@@ -50,6 +50,11 @@ def inlined(function: Function) -> Function:
     return _part(function, forceinline=True)
 
 
+def view(function: Function) -> Function:
+    """One that gives part of an array, which numba allows only if it is copied into its caller."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 # numba's types refer to functions weakly.
 _parts: list[Any] = []
 

@@ -145,10 +145,11 @@ def _any_less(_: Any, a: Any, b: Any) -> Any:
 
 def _total(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, vector: Any) -> Any:
-        parts = [builder.extract_element(vector, _INT32(lane)) for lane in range(WIDTH)]
-        while half := len(parts) // 2:
-            parts = [builder.fadd(parts[i], parts[i + half]) for i in range(half)]
-        return parts[0]
+        width = WIDTH
+        while width := width // 2:
+            picks = ir.VectorType(_INT32, WIDTH)([(lane + width) % WIDTH for lane in range(WIDTH)])
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, picks))
+        return builder.extract_element(vector, _INT32(0))
 
     return types.float64(lanes), _lane_wise(emit)
 

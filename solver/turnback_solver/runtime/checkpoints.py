@@ -20,6 +20,7 @@ class Checkpoints:
         self, report: Callable[[Progress, Result | None], None], latest: Result | None = None
     ) -> None:
         self._report, self.latest = report, latest
+        self.problem_digest = ""
         self._costs: Callable[[], object] = tuple
         self._build: Callable[[], Result] | None = None
         self._built_costs: object = None
@@ -52,7 +53,7 @@ class Checkpoints:
         if (costs := self._costs()) == self._built_costs:
             return None
         self._built_costs, self._is_building = costs, True
-        result = build()
+        result = replace(build(), problem_digest=self.problem_digest)
         self._is_building = False
         if not _cheapest(result):
             return None

@@ -25,18 +25,20 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warming(run_kernels: Callable[[], None]) -> Callable[[Callable[[], object] | None], None]:
-    """A function that runs them once in a process, and calls its argument if they must compile."""
-    lock, warm = threading.Lock(), threading.Event()
+class WarmUp:
+    """Runs one part's kernels, once in a process."""
 
-    def warm_up(on_compile: Callable[[], object] | None) -> None:
-        with lock:
-            if not warm.is_set():
-                with event.install_listener("numba:compile", _FirstCompile(on_compile)):
-                    run_kernels()
-                warm.set()
+    def __init__(self, part: str, run_kernels: Callable[[], None]) -> None:
+        self._part, self._run_kernels = part, run_kernels
+        self._lock, self._is_warm = threading.Lock(), False
 
-    return warm_up
+    def __call__(self, on_compile: Callable[[str], object] | None) -> None:
+        """If they must compile, it first tells `on_compile` what they are for."""
+        listener = _FirstCompile(lambda: on_compile and on_compile(self._part))
+        with self._lock, event.install_listener("numba:compile", listener):
+            if not self._is_warm:
+                self._run_kernels()
+                self._is_warm = True
 
 
 @contextlib.contextmanager

@@ -3,7 +3,7 @@
 import dataclasses
 
 from turnback_solver.arrays.scheme import to_array
-from turnback_solver.pricing.evaluator import evaluate_in_time
+from turnback_solver.frequency_model.evaluator import evaluate_in_time
 from turnback_solver.problem import Problem, varied
 from turnback_solver.result import Result, SolveStatus
 from turnback_solver.scheme import Scheme

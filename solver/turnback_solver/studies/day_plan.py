@@ -1,4 +1,4 @@
-"""A plan for a day: price today's trips, search in rounds, and build the ladder."""
+"""A plan for a day: price today's trips, search in rounds, and choose the alternatives."""
 
 import time
 from collections.abc import Callable
@@ -7,17 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from turnback_solver.arrays.scheme import to_array
-from turnback_solver.day.ladder import DayLadder
-from turnback_solver.day.model import build_day_model
-from turnback_solver.day.search import DaySearch
-from turnback_solver.day.slots import Slots
-from turnback_solver.day.today import price_today
-from turnback_solver.day.violations import day_violations
-from turnback_solver.day.warm_up import warm_day
 from turnback_solver.day_plan import DayPlan
 from turnback_solver.explanation import Explanation
+from turnback_solver.frequency_model.warm_up import warm_kernels
 from turnback_solver.limits import MIN_TIME_LIMIT_SECONDS
-from turnback_solver.methods.warm_up import warm_kernels
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem, varied
 from turnback_solver.result import Progress, Result, SolveStatus, StopReason
@@ -28,6 +21,13 @@ from turnback_solver.runtime.tracker import Reporter, Tracker
 from turnback_solver.stop import StopSignal
 from turnback_solver.studies.plan import bare_result, ending_of, run_plan_study
 from turnback_solver.study import DayPlanStudy, PlanStudy
+from turnback_solver.timetable_model.day.alternatives import DayAlternatives
+from turnback_solver.timetable_model.day.model import build_day_model
+from turnback_solver.timetable_model.day.search import DaySearch
+from turnback_solver.timetable_model.day.slots import Slots
+from turnback_solver.timetable_model.day.today import price_today
+from turnback_solver.timetable_model.day.warm_up import warm_day
+from turnback_solver.timetable_model.violations import violations_of
 
 # Of the time that is left, for planning alone a period that no pattern serves; and the work.
 _ONE_PERIOD_SHARE, _ONE_PERIOD_WORK = 0.5, 100_000
@@ -46,25 +46,25 @@ def run_day_plan_study(
     tracker = Tracker(problem, options, Reporter(on_progress), stop)
     tracker.warm_up(warm_day)
     model, earlier, search = build_day_model(problem), checkpoints and checkpoints.latest, None
-    ladder = DayLadder(tracker, model, earlier.day_plan if earlier else None)
+    found = DayAlternatives(tracker, model, earlier.day_plan if earlier else None)
     with TaskPool(Overdue(tracker.interruption, time.monotonic)) as pool:
-        if study.today and not ladder.today:
-            ladder.today = pool.run(price_today, model, study.today, (), pool.halt)
+        if study.today and not found.today:
+            found.today = pool.run(price_today, model, study.today, pool.halt)
         search = DaySearch(
             tracker, model, pool.run(Slots, model, problem.demand_periods, pool.halt)
         )
 
     def result_now(ending: StopReason) -> Result:
-        return _result(tracker, ending, ladder.plan(search, stopped=ending is StopReason.CANCELLED))
+        return _result(tracker, ending, found.plan(search, stopped=ending is StopReason.CANCELLED))
 
     if checkpoints and search:
         checkpoints.follow(search.costs, lambda: result_now(StopReason.CANCELLED))
-    why, proven = _search(tracker, search, ladder, stop) if search else (None, False)
+    why, proven = _search(tracker, search, found, stop) if search else (None, False)
     result = result_now(ending_of(tracker, converged=bool(search and search.converged)))
     assert result.day_plan
     if result.day_plan.alternatives:
         return result
-    why = why or (_nearest_miss(search) if search else _unsearched(study, ladder))
+    why = why or (_nearest_miss(search) if search else _unsearched(study, found))
     result = replace(result, day_plan=replace(result.day_plan, explanation=why))
     if proven:
         ending = StopReason.EXHAUSTED
@@ -72,20 +72,20 @@ def run_day_plan_study(
     return result
 
 
-def _unsearched(study: DayPlanStudy, ladder: DayLadder) -> Explanation:
-    stage = "today's trips were priced" if study.today and not ladder.today else "the search began"
+def _unsearched(study: DayPlanStudy, found: DayAlternatives) -> Explanation:
+    stage = "today's trips were priced" if study.today and not found.today else "the search began"
     summary = f"The study ended before {stage}. Give it a longer time limit."
     return Explanation(summary=summary, conflict=(), cures=())
 
 
 def _search(
-    tracker: Tracker, search: DaySearch, ladder: DayLadder, stop: StopSignal | None
+    tracker: Tracker, search: DaySearch, found: DayAlternatives, stop: StopSignal | None
 ) -> tuple[Explanation | None, bool]:
     """Gives why some period has no plan of its own, if so, and whether that is proven."""
     problem, options = tracker.problem, tracker.options
 
     def seconds_left() -> float:
-        if tracker.best_scheme is None and not ladder.steps:
+        if tracker.best_scheme is None and not found.steps:
             # Better a day that is built a moment late than none.
             return options.time_limit_seconds - tracker.elapsed_seconds
         events = sum(best.priced.trips.times.size // 2 for best in search.best.values())
@@ -98,7 +98,7 @@ def _search(
         return bool(tracker.interruption()) or seconds_left() <= 0
 
     search.try_all_stop(must_end)
-    earlier = (band.scheme for step in ladder.steps for band in step.bands)
+    earlier = (band.scheme for step in found.steps for band in step.bands)
     starts = list(dict.fromkeys(filter(None, [options.starting_scheme, *earlier])))
     round_seconds, why = 0.0, None
     planned_alone: set[int] = set()
@@ -160,11 +160,11 @@ def _nearest_miss(search: DaySearch) -> Explanation:
         f"{problem.plan_rules.max_bands}, and it is not proven that there is none."
     )
     if nearest := min(search.best.values(), key=lambda each: each.rank, default=None):
-        faults = {each.rule: each.message for each in day_violations(nearest.priced)}
+        faults = {each.rule: each.message for each in violations_of(nearest.priced)}
         summary += " ".join([" The nearest falls short:", *faults.values()])
     else:
         summary += " A longer time limit may find one."
-    if model.demand.starts[0] < np.ptp(model.all_stop_times):
+    if model.demand.starts[0] < np.ptp(model.lags, axis=1).max():
         summary += (
             " No trip may begin before midnight, so the day's first passengers wait long. Put the "
             "small hours at the end of the day, as 24:00 and later."

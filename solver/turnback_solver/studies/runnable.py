@@ -2,7 +2,7 @@
 
 The unrestricted solve gives the lower bound, and its scheme is tried first. If that has no
 timetable, searches that keep expresses from catching up propose others. Their *lead factor* scales
-the time that an express is taken to need ahead of it; see `search/headway_estimate.py`.
+the time that an express is taken to need ahead of it; see `schemes/headway_estimate.py`.
 """
 
 import math
@@ -10,21 +10,23 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from turnback_solver.arrays.scheme import canonical, to_array, to_scheme
+from turnback_solver.frequency_model.baseline import find_baseline
+from turnback_solver.frequency_model.search.run import run_search
+from turnback_solver.frequency_model.solve import result_of, run_solve
+from turnback_solver.frequency_model.tracker import SchemeTracker
+from turnback_solver.frequency_model.warm_up import warm_kernels
 from turnback_solver.limits import MIN_TIME_LIMIT_SECONDS
-from turnback_solver.methods.search.run import run_search
-from turnback_solver.methods.solve import result_of, run_solve
-from turnback_solver.methods.warm_up import warm_kernels, warm_timetable_pricing
 from turnback_solver.options import SolveOptions
-from turnback_solver.pricing.baseline import find_baseline
 from turnback_solver.problem import Problem
 from turnback_solver.result import Phase, Progress, Result, StopReason, UnrestrictedBest
 from turnback_solver.runtime.clock import Clock
-from turnback_solver.runtime.tracker import Reporter, Tracker
+from turnback_solver.runtime.tracker import Reporter
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
 from turnback_solver.studies.timed_baseline import baseline_timetable, timed
-from turnback_solver.timetabling.attempts import Feasibility
-from turnback_solver.timetabling.run import Timetabler
+from turnback_solver.timetable_model.feasibility.search import Feasibility
+from turnback_solver.timetable_model.hour.warm_up import warm_planning
+from turnback_solver.timetable_model.timetabler import Timetabler
 
 # Shares of the time limit.
 _FIRST_SEARCH, _EACH_SEARCH, _EACH_DECISION = 0.02, 0.04, 0.05
@@ -42,10 +44,10 @@ def run_runnable(
     stop: StopSignal | None,
 ) -> Result:
     reporter = Reporter(on_progress)
-    for warm_up in (warm_kernels, warm_timetable_pricing):
-        warm_up(lambda: reporter.send(Phase.COMPILING, 0.0))
+    for warm_up in (warm_kernels, warm_planning):
+        warm_up(reporter.compiling)
     return _Runnable(
-        Tracker(problem, options, reporter, stop),
+        SchemeTracker(problem, options, reporter, stop),
         stop,
     ).run()
 
@@ -53,7 +55,7 @@ def run_runnable(
 class _Runnable:
     """Its tracker is offered only schemes with a timetable, so that no other is ever reported."""
 
-    def __init__(self, tracker: Tracker, stop: StopSignal | None) -> None:
+    def __init__(self, tracker: SchemeTracker, stop: StopSignal | None) -> None:
         self._tracker, self._stop = tracker, stop
         self._problem, self._options = tracker.problem, tracker.options
         self._best: tuple[Timetabler, Feasibility] | None = None
@@ -67,8 +69,9 @@ class _Runnable:
         self._try(self._options.starting_scheme)
         baseline = find_baseline(self._problem, tracker.railway, tracker.demand, tracker.overdue)
         self._try_ever_fewer_routes(baseline.scheme if baseline else None)
-        seed = self._options.seed
-        all_stop = baseline_timetable(self._problem, baseline, seed, self._clock(_BASELINE))
+        all_stop = baseline_timetable(
+            self._problem, tracker.demand, baseline, self._options, self._clock(_BASELINE)
+        )
         free = self._unrestricted_solve(_UNRESTRICTED)
         if free.stop_reason is StopReason.TIME_LIMIT and (
             not free.scheme or self._try(free.scheme)
@@ -86,7 +89,9 @@ class _Runnable:
             timetable = timetabler.finish(feasibility, self._clock(1))
         elif free.scheme:
             clock = self._clock(1)
-            timetabler = Timetabler(self._problem, free.scheme, seed, clock.is_over)
+            timetabler = Timetabler(
+                self._problem, tracker.demand, free.scheme, self._options, clock.is_over
+            )
             if (feasibility := timetabler.decide(clock.part(clock.seconds_left, 1 / 2))).impossible:
                 timetable = timetabler.finish(feasibility, clock)
         kept = self._best and self._best[0].scheme == free.scheme
@@ -131,24 +136,25 @@ class _Runnable:
             return False
         scheme = to_scheme(self._problem, canonical(to_array(self._problem, scheme)))
         if scheme not in self._tried:
-            seed, must_end = self._options.seed, self._tracker.overdue
-            timetabler = Timetabler(self._problem, scheme, seed, must_end)
+            demand, must_end = self._tracker.demand, self._tracker.overdue
+            timetabler = Timetabler(self._problem, demand, scheme, self._options, must_end)
             if not timetabler.evaluation or timetabler.evaluation.violations:
                 return False
             cost = timetabler.evaluation.cost.total or 0
             if not self._tracker.beats_best(cost):
                 return True
             feasibility = self._decide(timetabler, _EACH_DECISION)
-            self._tried[scheme] = bool(feasibility.times)
-            if not (feasibility.times or feasibility.proven):
+            self._tried[scheme] = bool(feasibility.cycle)
+            if not any(feasibility):
                 self._undecided[timetabler] = cost
         return self._tried[scheme]
 
     def _decide(self, timetabler: Timetabler, share: float) -> Feasibility:
-        if (feasibility := timetabler.decide(self._clock(share))).times:
+        if (feasibility := timetabler.decide(self._clock(share))).cycle:
             assert timetabler.evaluation
             scheme, cost = to_array(self._problem, timetabler.scheme), timetabler.evaluation.cost
-            self._tracker.improve(cost.total or 0, scheme, timetabler.assignment)
+            self._tracker.best_assignment = timetabler.assignment
+            self._tracker.improve(cost.total or 0, scheme)
             self._best = timetabler, feasibility
         return feasibility
 
@@ -181,7 +187,7 @@ class _Runnable:
         self._tracker.phase = Phase.SEARCHING
         options = replace(self._options, time_limit_seconds=self._seconds(share))
         heartbeat = Reporter(lambda _: self._report(Phase.SEARCHING))
-        search = Tracker(self._problem, options, heartbeat, self._stop, self._tracker.demand)
+        search = SchemeTracker(self._problem, options, heartbeat, self._stop, self._tracker.demand)
         search.railway.terms["lead_factor"] = lead_factor
         search.railway.terms["max_routes"] = routes or self._problem.rules.max_routes
         run_search(search, [to_array(self._problem, start)] if start else [])

@@ -7,17 +7,18 @@ from collections.abc import Callable
 from turnback_solver.arrays.demand import HourlyDemand, build_demand
 from turnback_solver.arrays.railway import build_railway
 from turnback_solver.evaluation import Evaluation
+from turnback_solver.frequency_model.baseline import find_baseline
+from turnback_solver.frequency_model.solve import run_solve
+from turnback_solver.frequency_model.warm_up import warm_kernels
 from turnback_solver.limits import MIN_TIME_LIMIT_SECONDS
-from turnback_solver.methods.solve import run_solve
-from turnback_solver.methods.warm_up import warm_kernels, warm_timetable_pricing
 from turnback_solver.options import SolveOptions
-from turnback_solver.pricing.baseline import find_baseline
 from turnback_solver.problem import Problem
 from turnback_solver.result import Phase, Progress, Result, SolveStatus, StopReason
 from turnback_solver.runtime.clock import Overdue
 from turnback_solver.runtime.tracker import Reporter
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
+from turnback_solver.timetable_model.hour.warm_up import warm_planning
 
 # Of the time limit, kept back for pricing what the solves find.
 _RESERVE = 0.02
@@ -32,9 +33,9 @@ class Series:
         stop: StopSignal | None,
     ) -> None:
         self.options, self._stop, self._reporter = options, stop, Reporter(on_progress)
-        warm_kernels(lambda: self._reporter.send(Phase.COMPILING, 0.0))
+        warm_kernels(self._reporter.compiling)
         if options.study and options.study.timetable:
-            warm_timetable_pricing(lambda: self._reporter.send(Phase.COMPILING, 0.0))
+            warm_planning(self._reporter.compiling)
         self._started = time.monotonic()
         self._results: list[Result] = []
         self._omissions: list[str] = []

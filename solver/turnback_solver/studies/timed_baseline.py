@@ -2,22 +2,28 @@
 
 from dataclasses import replace
 
+from turnback_solver.arrays.demand import HourlyDemand
 from turnback_solver.evaluation import Baseline
+from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.runtime.clock import Clock
 from turnback_solver.timetable import Timetable
-from turnback_solver.timetabling.run import Timetabler
+from turnback_solver.timetable_model.timetabler import Timetabler
 
 
 def baseline_timetable(
-    problem: Problem, baseline: Baseline | None, seed: int, clock: Clock
+    problem: Problem,
+    demand: HourlyDemand,
+    baseline: Baseline | None,
+    options: SolveOptions,
+    clock: Clock,
 ) -> Timetable | None:
     if baseline is None or clock.is_over():
         return None
-    timetabler = Timetabler(problem, baseline.scheme, seed, clock.is_over)
+    timetabler = Timetabler(problem, demand, baseline.scheme, options, clock.is_over)
     feasibility = timetabler.decide(clock)
     # With no time to improve it, it might hold trains needlessly, and so flatter a saving.
-    if not feasibility.times or clock.is_over():
+    if not feasibility.cycle or clock.is_over():
         return None
     return timetabler.finish(feasibility, clock)
 

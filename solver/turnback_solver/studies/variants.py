@@ -11,6 +11,7 @@ from turnback_solver.arrays.railway import Railway, build_railway
 from turnback_solver.limits import MAX_NUMBER
 from turnback_solver.problem import Problem, varied
 from turnback_solver.study import SweepStudy
+from turnback_solver.track import track_of
 
 # The paper's Table 4.
 _USUAL_LEVELS = (0.5, 0.8, 1, 1.2)
@@ -39,7 +40,9 @@ class Variant:
 def scenarios_of(problem: Problem, demand: HourlyDemand, study: SweepStudy) -> Iterator[Variant]:
     nothing_asked = not (study.demand_levels or study.demands or study.fleet_sizes)
     for level in _USUAL_LEVELS if nothing_asked else study.demand_levels:
-        yield Variant(f"{100 * level:.6g}% demand", problem, partial(_at_level, demand, level))
+        yield Variant(
+            f"{100 * level:.6g}% demand", problem, partial(_at_level, problem, demand, level)
+        )
     for number, named in enumerate(study.demands, 1):
         variant = varied(problem, demand=named.demand)
         yield Variant(named.name or f"Demand {number}", variant, partial(build_demand, variant))
@@ -56,5 +59,5 @@ def weighted(problem: Problem, demand: HourlyDemand, weight: float) -> Variant:
     return Variant(f"Passengers weighted {weight:g}", variant, lambda: demand)
 
 
-def _at_level(demand: HourlyDemand, level: float) -> HourlyDemand:
-    return hourly_demand(np.minimum(level * trips_of(demand), MAX_NUMBER))
+def _at_level(problem: Problem, demand: HourlyDemand, level: float) -> HourlyDemand:
+    return hourly_demand(track_of(problem.line), np.minimum(level * trips_of(demand), MAX_NUMBER))

@@ -4,15 +4,29 @@ import math
 from collections.abc import Iterator
 
 from turnback_solver.faults import Fault
+from turnback_solver.track import track_of
 from turnback_solver.validation.parts import ProblemParts
 
 MAX_FLOW_VARIABLES = 200_000
 MAX_LAYOUTS = 100_000
 
 
+def chain_faults(method: str, problem: ProblemParts) -> Iterator[Fault]:
+    if not (track := track_of(problem.line)).is_plain_chain:
+        has = "its stations out of order, or other run times inbound"
+        has = "a ring" if track.ring else "branches" if track.has_branches else has
+        yield Fault(
+            "",
+            f"{method} needs one row of stations with the same run times both ways, but this line "
+            f"has {has}; use `plan`, or solve with the method auto",
+        )
+
+
 def model_faults(problem: ProblemParts) -> Iterator[Fault]:
     """What rules out any model of the passengers."""
-    if (count := flow_variables(problem)) > MAX_FLOW_VARIABLES:
+    if faults := list(chain_faults("the MILP", problem)):
+        yield from faults
+    elif (count := flow_variables(problem)) > MAX_FLOW_VARIABLES:
         through = len(problem.through_routes)
         routes = problem.rules.max_routes + through
         cure = _cure(max(0, MAX_FLOW_VARIABLES * routes // count - through), "plan fewer stations")
@@ -26,6 +40,8 @@ def model_faults(problem: ProblemParts) -> Iterator[Fault]:
 def method_faults(problem: ProblemParts) -> Iterator[Fault]:
     """What rules out solving it, skeleton by skeleton."""
     yield from model_faults(problem)
+    if not track_of(problem.line).is_plain_chain:
+        return
     kinds, routes = _route_kinds(problem), problem.rules.max_routes
     if (count := _layouts(kinds, routes)) > MAX_LAYOUTS:
         fitting = max(fewer for fewer in range(routes) if _layouts(kinds, fewer) <= MAX_LAYOUTS)

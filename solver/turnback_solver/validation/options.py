@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from turnback_solver.faults import Fault
 from turnback_solver.limits import MAX_THREADS, MAX_TIME_LIMIT_SECONDS, MIN_TIME_LIMIT_SECONDS
 from turnback_solver.options import Method, SolveOptions
-from turnback_solver.validation.milp_size import method_faults
+from turnback_solver.validation.milp_size import chain_faults, method_faults
 from turnback_solver.validation.parts import ProblemParts
 from turnback_solver.validation.scheme import scheme_faults
 from turnback_solver.validation.study import study_faults
@@ -26,6 +26,10 @@ def option_faults(options: SolveOptions, problem: ProblemParts | None) -> Iterat
     yield from number_faults("partitions", options.partitions, least=1, most=1e6, whole=True)
     if problem and options.method is Method.MILP:
         yield from under("method", method_faults(problem))
+    if problem and options.method is Method.ITERATIVE:
+        yield from under("method", chain_faults("the iterative search", problem))
+    if problem and options.runnable:
+        yield from under("runnable", chain_faults("a runnable solve", problem))
     if options.starting_scheme:
         yield from under("starting_scheme", scheme_faults(options.starting_scheme, problem))
     if options.study:

@@ -13,6 +13,7 @@ from turnback_solver.rules import Rules
 from turnback_solver.validation.field_types import setting_faults, type_faults
 from turnback_solver.validation.parts import ProblemParts
 from turnback_solver.validation.scheme import pinned_route_faults, through_route_faults
+from turnback_solver.validation.track import track_faults
 from turnback_solver.validation.values import Speller, number_faults, quoted, text_faults, under
 
 
@@ -24,19 +25,21 @@ def problem_faults(problem: ProblemParts) -> Iterator[Fault]:
     yield from text_faults("name", problem.name)
     for index, sentence in enumerate(problem.assumptions):
         yield from text_faults(f"assumptions[{index}]", sentence, most=limits.MAX_ASSUMPTION_LENGTH)
-    yield from under("line", _line_faults(problem.line))
+    yield from (line_faults := list(under("line", _line_faults(problem.line))))
     yield from under("demand", demand_faults(problem.demand, problem.line))
     yield from _train_type_faults(problem.train_types)
     for name, value in vars(problem.passenger_costs).items():
         yield from number_faults(f"passenger_costs.{name}", value)
     yield from under("rules", _rule_faults(problem.rules))
-    yield from _pin_faults(problem)
+    # Routes can be followed only over sound track.
+    whole = None if line_faults else problem
+    yield from _pin_faults(problem, whole)
     yield from under("timetable_rules", setting_faults(problem.timetable_rules))
     yield from under("plan_rules", setting_faults(problem.plan_rules))
     yield from text_faults("currency", problem.currency, most=limits.MAX_CURRENCY_LENGTH)
     yield from _period_faults(problem.demand_periods, problem.line)
     for index, route in enumerate(problem.through_routes):
-        yield from under(f"through_routes[{index}]", through_route_faults(route, problem))
+        yield from under(f"through_routes[{index}]", through_route_faults(route, whole))
 
 
 def _early_size_faults(problem: ProblemParts) -> Iterator[Fault]:
@@ -82,13 +85,9 @@ def _line_faults(line: Line) -> Iterator[Fault]:
     count = len(line.stations)
     if count < 2:
         yield Fault("stations", f"a line needs at least 2 stations, but has {count}")
-    elif len(line.sections) != count - 1:
-        yield Fault(
-            "sections",
-            f"must have {count - 1} for {count} stations, one between each pair of neighbours, "
-            f"but has {len(line.sections)}",
-        )
-    yield from _id_faults("stations", [station.id for station in line.stations])
+    yield from (faults := list(_id_faults("stations", [each.id for each in line.stations])))
+    if count >= 2 and not faults:
+        yield from track_faults(line)
     for index, station in enumerate(line.stations):
         yield from text_faults(f"stations[{index}].name", station.name)
         yield from number_faults(f"stations[{index}].stop_seconds", station.stop_seconds)
@@ -97,8 +96,8 @@ def _line_faults(line: Line) -> Iterator[Fault]:
             for name, value in vars(station.turnback).items():
                 yield from number_faults(f"stations[{index}].turnback.{name}", value)
     for index, section in enumerate(line.sections):
-        for name, value in vars(section).items():
-            yield from number_faults(f"sections[{index}].{name}", value)
+        for name in ("length_km", "run_seconds", "inbound_run_seconds"):
+            yield from number_faults(f"sections[{index}].{name}", getattr(section, name))
 
 
 def _coordinate_faults(station: Station) -> Iterator[Fault]:
@@ -161,12 +160,12 @@ def _train_type_faults(train_types: Sequence[TrainType]) -> Iterator[Fault]:
         yield from number_faults(f"{place}.fleet_size", train.fleet_size, whole=True)
 
 
-def _pin_faults(problem: ProblemParts) -> Iterator[Fault]:
+def _pin_faults(problem: ProblemParts, whole: ProblemParts | None) -> Iterator[Fault]:
     count, most = len(problem.pinned_routes), problem.rules.max_routes
     if count > most >= 1:
         yield Fault("pinned_routes", f"has {count} routes, but rules.max_routes is {most}")
     for index, pin in enumerate(problem.pinned_routes):
-        yield from under(f"pinned_routes[{index}]", pinned_route_faults(pin, problem))
+        yield from under(f"pinned_routes[{index}]", pinned_route_faults(pin, whole))
 
 
 def _rule_faults(rules: Rules) -> Iterator[Fault]:

@@ -1,12 +1,13 @@
 """What makes a schedule malformed. One that only breaks rules is priced."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 from turnback_solver.demand import clock_time
 from turnback_solver.faults import Fault
 from turnback_solver.limits import MAX_SCHEDULE_SECONDS, MAX_SCHEDULED_TRIPS
 from turnback_solver.schedule import Schedule, ScheduledTrip
+from turnback_solver.track import Track, track_of
 from turnback_solver.validation.parts import ProblemParts
 from turnback_solver.validation.values import Speller, number_faults, quoted, text_faults, under
 
@@ -18,15 +19,15 @@ def schedule_faults(schedule: Schedule, problem: ProblemParts | None) -> Iterato
         return
     if all(trip.empty for trip in schedule.trips):
         yield Fault("trips", "needs at least one trip that carries passengers")
-    positions = {each.id: at for at, each in enumerate(problem.line.stations)} if problem else {}
+    track = track_of(problem.line) if problem else None
     types = {train.id for train in problem.train_types} if problem else set()
-    speller = Speller(positions)
+    speller = Speller(track.position if track else ())
     for index, trip in enumerate(schedule.trips):
         faults = [*text_faults("id", trip.id), *islice(_time_faults(trip), 1)]
         if len(trip.stops) < 2:
             faults.append(Fault("stops", f"needs at least 2, but has {len(trip.stops)}"))
-        if problem:
-            faults += islice(_station_faults(trip, positions, speller), 1)
+        if track:
+            faults += islice(_station_faults(trip, track, speller), 1)
             if trip.train_type and trip.train_type not in types:
                 message = f"{quoted(trip.train_type)} is not one of the problem's train types"
                 faults.append(Fault("train_type", message))
@@ -45,17 +46,16 @@ def _time_faults(trip: ScheduledTrip) -> Iterator[Fault]:
             latest = seconds
 
 
-def _station_faults(
-    trip: ScheduledTrip, positions: dict[str, int], speller: Speller
-) -> Iterator[Fault]:
+def _station_faults(trip: ScheduledTrip, track: Track, speller: Speller) -> Iterator[Fault]:
     for index, stop in enumerate(trip.stops):
-        if stop.station not in positions:
+        if stop.station not in track.position:
             message = f"{quoted(stop.station)} is not on the line{speller.hint(stop.station)}"
             yield Fault(f"stops[{index}].station", message)
             return
-    steps = [after - before for before, after in pairwise(positions[s.station] for s in trip.stops)]
-    for index, step in enumerate(steps, 1):
-        if step * steps[0] <= 0:
-            station = quoted(trip.stops[index].station)
-            message = f"{station} is not beyond the stop before it; a trip runs one way"
-            yield Fault(f"stops[{index}].station", message)
+    stops = [stop.station for stop in trip.stops]
+    if len(stops) > 1 and not track.path_either_way(stops)[1]:
+        index = next(
+            n for n in range(1, len(stops)) if not track.path_either_way(stops[: n + 1])[1]
+        )
+        message = f"{quoted(stops[index])} is not beyond the stop before it; a trip runs one way"
+        yield Fault(f"stops[{index}].station", message)

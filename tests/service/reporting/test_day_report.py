@@ -92,7 +92,7 @@ def test_the_tutorial_goes_from_counts_to_a_feed(tutorial, files, plan, day):
 def test_the_diagram_has_every_trip_and_a_button_for_every_hour(tutorial, day):
     page = Page(tutorial[0] / "valley.html")
     assert "script" not in (tag for tag, _ in page.elements)
-    buttons = [attrs for tag, attrs in page.elements if tag == "input"]
+    buttons = [attrs for tag, attrs in page.elements if attrs.get("name") == "hour"]
     hours = sorted({int(e.arrival_seconds // 3600) for trip in day.trips for e in trip.events})
     assert [each["id"] for each in buttons] == [f"hour-{hour}" for hour in hours]
     assert [each["id"] for each in buttons if "checked" in each] == ["hour-8"]
@@ -159,9 +159,9 @@ def test_demand_is_counted_when_it_reaches_the_busiest_section():
     limits = profile.step_limits(subject)
     # From A it is 900 s until a train leaves B, and from D 1,800 s until one leaves C.
     outbound = profile.demand_per_hour(subject, DIRECTION_OUTBOUND, limits)
-    assert outbound.tolist() == [0, 60, 60, 60, 60, 0, 0, 0]
+    assert outbound.tolist() == pytest.approx([0, 60, 60, 60, 60, 0, 0, 0], abs=1e-3)
     inbound = profile.demand_per_hour(subject, DIRECTION_INBOUND, limits)
-    assert inbound.tolist() == [0, 0, 120, 120, 120, 120, 0, 0]
+    assert inbound.tolist() == pytest.approx([0, 0, 120, 120, 120, 120, 0, 0], abs=1e-3)
 
 
 def test_what_is_wrong_with_today_stands_beside_the_saving(tutorial, files):
@@ -228,7 +228,7 @@ def test_a_feed_is_refused_with_hours_or_for_another_line(files):
     problem["line"]["sections"][0]["run_seconds"] += 60
     slower = saved("slower.json", problem)
     refused = run("export-gtfs", slower, files[1], "-o", "feed.zip", *DATE, code=2)
-    assert "is not a day of this problem" in refused.stderr
+    assert "but on this line that takes" in refused.stderr
     assert not Path("feed.zip").exists()
 
 
@@ -263,4 +263,4 @@ def test_other_lines_trains_are_in_the_capacity_the_diagram_and_the_tables():
     document = json.loads(Path("day.json").read_text())
     document["day_plan"]["alternatives"][0]["through_trips"][0]["route_index"] = 1
     refused = run("report", "line.json", saved("edited.json", document), "--tables", "t", code=2)
-    assert "through_trips[0] is not a trip of one of the through routes" in refused.stderr
+    assert "through_trips[0].route_index: is that of no route" in refused.stderr

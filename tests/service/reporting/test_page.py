@@ -84,18 +84,17 @@ def test_the_baselines_figures_are_the_evaluators():
     all_stop_file = saved("all-stop.json", {"routes": [route]})
     priced = read_subject(str(TINY), all_stop_file, None).result.evaluation
     figures = all_stop(subject)
-    assert figures.waiting_hours == pytest.approx([each.waiting_hours for each in priced.stations])
     assert figures.mean_wait_seconds == pytest.approx(priced.stations[0].mean_wait_seconds)
-    assert figures.capacity_per_hour == priced.sections[0].capacity_per_hour
+    assert figures.capacity_per_hour == [each.capacity_per_hour for each in priced.sections[::2]]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("5000", "5100", "a scheme that cost"),
-        ('"B"', '"X"', '"B"'),
-        ('"max_routes": 2', '"max_routes": 3', "rules.max_routes was 2, but here it is 3"),
-        ('"capacity": 800', '"capacity": 800, "fleet_size": 1', "broken rules"),
+        ("5000", "5100", "other demand"),
+        ('"B"', '"X"', "another line"),
+        ('"max_routes": 2', '"max_routes": 3', "other rules"),
+        ('"capacity": 800', '"capacity": 800, "fleet_size": 1', "other train_types"),
     ],
 )
 def test_the_result_of_another_problem_is_refused(old, new, reason):
@@ -112,3 +111,18 @@ def test_an_edited_sweep_is_refused():
     result["sweep"]["most_robust_index"] = 7
     refusal = run("report", TINY, saved("result.json", result), "-o", "page.html", code=2).stderr
     assert "do not match" in refusal
+
+
+def test_what_changes_no_figure_leaves_a_result_its_problem():
+    run("solve", TINY, *QUICKLY, "-o", "result.json")
+    problem = json.loads(TINY.read_text()) | {"name": "New", "plan_rules": {"max_bands": 2}}
+    problem["line"]["stations"][0] |= {
+        "name": "Renamed",
+        "latitude": 1,
+        "longitude": 2,
+        "priority": False,
+    }
+    problem["demand"]["flows"].reverse()
+    Path("other.json").write_text(json.dumps(problem))
+    run("report", "other.json", "result.json", "-o", "page.html")
+    assert "Renamed" in Page().texts

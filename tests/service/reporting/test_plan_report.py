@@ -182,17 +182,16 @@ def test_no_plan_gives_the_reason_and_the_cure():
 
 def test_the_diagram_is_coloured_by_load_only_if_there_are_loads():
     subject = planned(today=8)
-    overfull = "stroke: #b3122f"
-    in_legends = page_html(subject).count(overfull)
+    assert "load-4" not in page(subject).values("class")
     show(subject, subject.result.plan.today)
-    assert page_html(subject).count(overfull) > in_legends == 2
+    assert "load-4" in page(subject).values("class")
 
     subject.result.ClearField("plan")
     assert "Over 100%" in page(subject).texts
     for trip in subject.result.timetable.trips:
         for event in trip.events:
             event.ClearField("on_board")
-    assert page(subject).values("aria-label").count("Time-distance diagram") == 2
+    assert "Time-distance diagram, inbound" in page(subject).values("aria-label")
     assert "Over 100%" not in page(subject).texts
     assert sheets(subject)["events"].headings[-1] == "Call"
 

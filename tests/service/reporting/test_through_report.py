@@ -53,7 +53,7 @@ def test_a_timetable_draws_them_and_its_feed_leaves_them_out(files):
     printed = run("timetable", *files, *OUTPUTS).stdout
     assert sum(line.startswith("T1 ") and " min " in line for line in printed.splitlines()) == 2
     assert (len(table("trips")), len(table("through-trips"))) == (1 + 16, 1 + 8)
-    assert "Other lines" in Page().texts
+    assert "Another line's train" in Page().texts
     when = ("--hours", "6-7", "--first-date", "2027-01-04")
     run("export-gtfs", files[0], "result.json", "-o", "feed.zip", *when)
     with zipfile.ZipFile("feed.zip") as feed:
@@ -70,4 +70,4 @@ def test_a_plan_gives_their_paths_and_is_refused_once_they_change(files):
     problem = json.loads(Path(line).read_text())
     problem["through_routes"][0]["frequency"] = 2
     refusal = run("report", saved(line, problem), "result.json", "-o", "page.html", code=2).stderr
-    assert "through_trips" in refusal
+    assert "other through_routes" in refusal

@@ -30,7 +30,7 @@ def test_a_saved_timetable_is_drawn_with_its_overtakes_and_tabled():
         "tables",
     )
     page = Page()
-    assert page.values("aria-label").count("Time-distance diagram") == 2
+    assert sum(each.startswith("Time-distance") for each in page.values("aria-label")) == 2
     assert page.texts.count("Overtake") == 2
     assert "This scheme can run" in page.text
     assert len(table("trips")) == 1 + 40

@@ -1,9 +1,9 @@
-"""What keeps a problem and a timetable from making a feed."""
+"""What keeps a problem from making a feed."""
 
 from collections.abc import Iterator
 
-from turnback_solver import Fault, Problem, Timetable
-from turnback_solver.service_api import quoted, timetable_faults, under
+from turnback_solver import Fault, Problem
+from turnback_solver.service_api import quoted
 
 _MOST_NAMED = 5
 
@@ -18,10 +18,3 @@ def coordinate_faults(problem: Problem) -> Iterator[Fault]:
         advice = "add them to the stations, or import a table that has those columns"
         message = f"GTFS needs a latitude and longitude for {names}; {advice}"
         yield Fault("problem.line.stations", message)
-
-
-def feed_faults(problem: Problem, timetable: Timetable) -> Iterator[Fault]:
-    yield from coordinate_faults(problem)
-    if not timetable.trips:
-        yield Fault("timetable", "holds no trips, since no timetable was found")
-    yield from under("timetable", timetable_faults(timetable, problem))

@@ -13,6 +13,7 @@ from turnback_service.files.gtfs_export.route_names import route_names
 from turnback_service.files.gtfs_export.runs import Run
 from turnback_service.files.gtfs_extension import TRAIN_TYPE_COLUMN
 from turnback_solver import Direction, Problem, Route
+from turnback_solver.service_api import track_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _METRO = 1
@@ -40,9 +41,8 @@ def gtfs_feed(
     problem: Problem, routes: Sequence[Route], runs: Sequence[Run], settings: FeedSettings
 ) -> bytes:
     """Every station needs coordinates."""
-    line, has_empties = problem.line, any(run.trip.empty for run in runs)
-    posts = accumulate((section.length_km for section in line.sections), initial=0.0)
-    km = {station.id: post for station, post in zip(line.stations, posts, strict=True)}
+    has_empties, shapes = any(run.trip.empty for run in runs), {run.path_id: run for run in runs}
+    km = {path_id: _kilometres(problem, run) for path_id, run in shapes.items()}
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
         for name, rows in (
@@ -51,8 +51,11 @@ def gtfs_feed(
             ("stops", _stops(problem)),
             ("routes", _routes(problem, routes)),
             ("trips", _trips(problem, runs)),
-            ("stop_times", (row for run in runs for row in _stop_times(run, km, has_empties))),
-            ("shapes", _shapes(problem, runs, km)),
+            (
+                "stop_times",
+                (row for run in runs for row in _stop_times(run, km[run.path_id], has_empties)),
+            ),
+            ("shapes", _shapes(problem, shapes, km)),
         ):
             # With no date, so that the same timetable gives the same bytes.
             entry = zipfile.ZipInfo(f"{name}.txt")
@@ -115,19 +118,20 @@ def _trips(problem: Problem, runs: Sequence[Run]) -> Iterator[Row]:
         }
 
 
-def _stop_times(run: Run, km: dict[str, float], has_empties: bool) -> Iterator[Row]:
+def _stop_times(run: Run, km: list[str], has_empties: bool) -> Iterator[Row]:
     # 1 is that nobody may board, or alight.
     access = dict.fromkeys(
         ["pickup_type", "drop_off_type"] * has_empties, int(bool(run.trip.empty))
     )
-    for sequence, call in enumerate(run.calls, 1):
+    posts = (post for post, e in zip(km, run.trip.events, strict=True) if e.stops or run.trip.empty)
+    for sequence, (call, post) in enumerate(zip(run.calls, posts, strict=True), 1):
         yield {
             "trip_id": run.id,
             "arrival_time": _clock_time(call.arrival),
             "departure_time": _clock_time(call.departure),
             "stop_id": call.station,
             "stop_sequence": sequence,
-            "shape_dist_traveled": _between(km, run.calls[0].station, call.station),
+            "shape_dist_traveled": post,
             **access,
         }
 
@@ -137,22 +141,26 @@ def _clock_time(seconds: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
-def _shapes(problem: Problem, runs: Sequence[Run], km: dict[str, float]) -> Iterator[Row]:
+def _shapes(problem: Problem, runs: dict[str, Run], km: dict[str, list[str]]) -> Iterator[Row]:
     """Straight from station to station, but with the track's true kilometres."""
     stations = {station.id: station for station in problem.line.stations}
-    for path_id, events in {run.path_id: run.trip.events for run in runs}.items():
-        for sequence, event in enumerate(events, 1):
+    for path_id, run in runs.items():
+        for sequence, event in enumerate(run.trip.events, 1):
             yield {
                 "shape_id": path_id,
                 "shape_pt_lat": f"{stations[event.station].latitude:.6f}",
                 "shape_pt_lon": f"{stations[event.station].longitude:.6f}",
                 "shape_pt_sequence": sequence,
-                "shape_dist_traveled": _between(km, events[0].station, event.station),
+                "shape_dist_traveled": km[path_id][sequence - 1],
             }
 
 
-def _between(km: dict[str, float], one: str, other: str) -> str:
-    return f"{abs(km[other] - km[one]):.3f}"
+def _kilometres(problem: Problem, run: Run) -> list[str]:
+    """To each station that it stops at or passes."""
+    track = track_of(problem.line)
+    sections = track.sections_along(track.position[event.station] for event in run.trip.events)
+    lengths = (problem.line.sections[each].length_km for each in sections)
+    return [f"{km:.3f}" for km in accumulate(lengths, initial=0.0)]
 
 
 def _table(rows: Iterable[Row]) -> str:

@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Sequence
 
 from turnback_solver import Problem, Route
+from turnback_solver.service_api import track_of
 
 
 def route_names(problem: Problem, routes: Sequence[Route]) -> list[str]:
     labels = {station.id: station.label for station in problem.line.stations}
-    ids = list(labels)
 
     def by_ends(route: Route) -> str:
         first, last = route.stops[0], route.stops[-1]
-        express = len(route.stops) <= ids.index(last) - ids.index(first)
-        return f"{labels[first]} - {labels[last]}{' express' * express}"
+        express = len(route.stops) < len(track_of(problem.line).path(route.stops))
+        ends = (
+            f"Circle from {labels[first]}" if first == last else f"{labels[first]} - {labels[last]}"
+        )
+        return f"{ends}{' express' * express}"
 
     plain = [by_ends(route) for route in routes]
     names = []

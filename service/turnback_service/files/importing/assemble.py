@@ -9,12 +9,12 @@ from turnback_service.files.importing.demand.counts import DemandSource
 from turnback_service.files.importing.demand.long_table import demand_role
 from turnback_service.files.importing.demand.read import read_demand
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.giving_way import allowing
 from turnback_service.files.importing.gtfs.read import FeedLine, read_feed
 from turnback_service.files.importing.gtfs.route_times import compared_times
 from turnback_service.files.importing.gtfs.schedule import schedule_of
 from turnback_service.files.importing.gtfs.source import FeedSource
 from turnback_service.files.importing.line import completed_line
+from turnback_service.files.importing.loosened_defaults import allowing
 from turnback_service.files.importing.names import folded
 from turnback_service.files.importing.network.from_tables import read_other_line
 from turnback_service.files.importing.network.lines import Network

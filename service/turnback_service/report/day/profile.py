@@ -5,7 +5,7 @@ are both counted at the time of entering that section.
 """
 
 from collections import Counter, defaultdict
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from turnback.v1.evaluation_pb2 import DIRECTION_INBOUND, DIRECTION_OUTBOUND
 from turnback_service.report.day.times import HOUR
 from turnback_service.report.loads import capacity_of, every_trip
 from turnback_service.report.subject import Subject
+from turnback_solver.service_api import quickest_paths_on
 
 Floats = NDArray[np.float64]
 
@@ -33,22 +34,21 @@ def step_limits(subject: Subject) -> Floats:
 
 def demand_per_hour(subject: Subject, direction: int, limits: Floats) -> Floats:
     """Each passenger reaches the section as soon as an all-stop train would take them there."""
-    line, section = subject.problem.line, subject.result.day_plan.busiest_section_index
-    outbound = direction == DIRECTION_OUTBOUND
-    runs = np.cumsum([0, *(each.run_seconds for each in line.sections)])
-    stops = np.array([each.stop_seconds for each in line.stations])
-    leaving = runs + stops.cumsum() - (0 if outbound else stops)
-    lags = np.abs(leaving - leaving[section + (not outbound)])
-    spans = []
+    entry, beyond = subject.busiest_section[:: 1 if direction == DIRECTION_OUTBOUND else -1]
+    paths, position = quickest_paths_on(subject.track), subject.track.position
+    stops = np.array([each.stop_seconds for each in subject.problem.line.stations])
+    lags, spans = paths.seconds[:, entry] + (stops[entry] - stops) / 2, []
+    # [origin, destination]: whether the quickest path crosses the section.
+    crosses, destinations = np.zeros(paths.seconds.shape, np.bool_), np.arange(len(stops))
+    for origins in paths.farthest_first[::-1]:
+        onward = paths.next_station[origins, destinations]
+        crosses[origins, destinations] = crosses[onward, destinations] | (origins == entry) & (
+            onward == beyond
+        )
     for period in subject.problem.demand_periods:
         rates = np.zeros(len(lags))
         for flow in period.demand.flows:
-            origin, destination = (
-                subject.positions[flow.origin],
-                subject.positions[flow.destination],
-            )
-            near, far = (origin, destination) if outbound else (destination, origin)
-            if near <= section < far:
+            if crosses[origin := position[flow.origin], position[flow.destination]]:
                 rates[origin] += flow.trips_per_hour
         spans.append([period.start_seconds + lags, period.end_seconds + lags, rates])
     starts, ends, rates = np.concatenate(spans, axis=1)
@@ -59,13 +59,17 @@ def capacity_per_hour(
     subject: Subject, day: DayAlternative, direction: int, limits: Floats
 ) -> Floats:
     """A train's places are spread over the gap since its route's last, to even out a cycle."""
-    section = subject.result.day_plan.busiest_section_index
-    entry = subject.problem.line.stations[section + (direction != DIRECTION_OUTBOUND)].id
+    ends = [subject.problem.line.stations[at].id for at in subject.busiest_section]
+    way = tuple(ends if direction == DIRECTION_OUTBOUND else ends[::-1])
     entering: dict[tuple[int, bool, float], list[float]] = defaultdict(list)
     for trip, through in every_trip(day):
         if trip.direction == direction and not trip.empty:
             route = trip.route_index, through, capacity_of(subject.problem, day, trip, through)
-            entering[route] += [e.departure_seconds for e in trip.events[:-1] if e.station == entry]
+            entering[route] += [
+                a.departure_seconds
+                for a, b in pairwise(trip.events)
+                if (a.station, b.station) == way
+            ]
     total = np.zeros(len(limits) - 1)
     for (*_, places), own in entering.items():
         times = np.sort(own)

@@ -8,7 +8,7 @@ from turnback_service.report import sentences
 from turnback_service.report.day.times import arrives, leaves, minute
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.choices import day_choices
-from turnback_service.report.routes import instruction, patterns, through_sentences
+from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import counted
 
@@ -41,7 +41,7 @@ def day_summary(subject: Subject) -> Iterator[str]:
     yield wording.certainty(result)
     if day := subject.day:
         yield f"In detail: {wording.shown(choices)}."
-        for route in patterns(subject, subject.scheme):
+        for route in routes_of(subject, subject.scheme):
             yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
         yield from through_sentences(subject)
         yield from service(day)
@@ -77,14 +77,8 @@ def service(day: DayAlternative) -> Iterator[str]:
         )
 
 
-def busiest_section(subject: Subject) -> tuple[str, str]:
-    """The names of its ends, in the line's order."""
-    section = subject.result.day_plan.busiest_section_index
-    return subject.names[section], subject.names[section + 1]
-
-
 def band_meaning(subject: Subject) -> str:
-    near, far = busiest_section(subject)
+    near, far = (subject.names[at] for at in subject.busiest_section)
     return (
         f"Trains an hour, each way. A band's times are those at the busiest section, from {near} "
         f"to {far}, so its trains leave their first station earlier."

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from rich.cells import cell_len
 
+from turnback_service.report.routes import ShownRoute
 from turnback_service.report.text import shortened
 
 WIDTH = 540
@@ -48,6 +49,17 @@ _LABEL_WIDTH = 132
 
 def route_colour(number: int) -> str:
     return _ROUTE_COLOURS[(number - 1) % len(_ROUTE_COLOURS)]
+
+
+def colour_of(route: ShownRoute) -> str:
+    return GREY if route.through else route_colour(route.number)
+
+
+def stop_marks(route: ShownRoute) -> Iterator[tuple[list[int], dict[str, Any]]]:
+    """Its stops between and its ends, each with the style of their marks."""
+    style = {"ls": "", "ms": 6.5, "mec": colour_of(route), "mew": 1.5}
+    yield route.stops[1:-1], style | {"marker": "o", "mfc": "white"}
+    yield [route.stops[0], route.stops[-1]], style | {"marker": "s", "mfc": colour_of(route)}
 
 
 def label(name: str) -> str:

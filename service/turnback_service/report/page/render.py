@@ -9,15 +9,16 @@ from turnback_service.report import decision, sentences
 from turnback_service.report.day import wording as day_wording
 from turnback_service.report.day.times import minute
 from turnback_service.report.loads import has_loads
-from turnback_service.report.page import day_diagram
+from turnback_service.report.page import time_distance
 from turnback_service.report.page.canvas import route_colour
 from turnback_service.report.page.fit import print_scale
 from turnback_service.report.page.svg import drawing, svg_text
+from turnback_service.report.page.train_lines import LOAD_CLASSES
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.board import board_of
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.real_track import timetable_summary
-from turnback_service.report.routes import instruction, left_to_other_lines, patterns
+from turnback_service.report.routes import instruction, left_to_other_lines, routes_of
 from turnback_service.report.savings import all_stop_caption, savings
 from turnback_service.report.sheets.catalogue import all_sheets
 from turnback_service.report.sheets.day import day_sheets
@@ -38,17 +39,22 @@ def page_html(subject: Subject) -> str:
     environment.globals |= {
         "subject": subject,
         "result": subject.result,
-        "routes": list(patterns(subject, subject.scheme)),
+        "routes": list(routes_of(subject, subject.scheme)),
         "left_to_other_lines": left_to_other_lines,
         "sentences": sentences,
-        **{each.__name__: each for each in (chart_svgs, counted, instruction, money, route_colour)},
+        "diagram": time_distance,
+        "load_classes": LOAD_CLASSES,
+        **{
+            each.__name__: each
+            for each in (chart_svgs, counted, has_loads, instruction, minute, money, route_colour)
+        },
         **(_for_a_day(subject) if subject.is_day else _for_an_hour(subject)),
     }
     return environment.get_template("day.html" if subject.is_day else "page.html").render()
 
 
 def _for_an_hour(subject: Subject) -> dict[str, object]:
-    helpers = (has_loads, print_scale, savings, timetable_summary, all_stop_caption)
+    helpers = (print_scale, savings, timetable_summary, all_stop_caption)
     return {
         "board": board_of(subject) if subject.result.HasField("plan") else None,
         "sheets": {sheet.name: sheet for sheet in all_sheets(subject)},
@@ -64,8 +70,6 @@ def _for_a_day(subject: Subject) -> dict[str, object]:
         "sheets": {each.name: each for each in (*day_sheets(subject), *input_sheets(subject))},
         "wording": wording,
         "day_wording": day_wording,
-        "diagram": day_diagram,
-        "minute": minute,
     }
 
 

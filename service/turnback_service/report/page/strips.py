@@ -1,25 +1,33 @@
 """Routes drawn along the line, as in the paper's Figure 8."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from math import cos, radians, sin
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from turnback_service.report.page import canvas
-from turnback_service.report.routes import Pattern
+from turnback_service.report.page.metro_map import metro_maps
+from turnback_service.report.routes import ShownRoute
 from turnback_service.report.subject import Subject
-from turnback_service.report.text import shortened
 
 _MOST_STATIONS = 24
 _ROW_HEIGHT = 19
 _SLANT_DEGREES = 50
 
 
-def strips(subject: Subject, rows: Sequence[Pattern | str]) -> Iterator[Figure]:
+def strips(subject: Subject, rows: Sequence[ShownRoute | str]) -> Iterator[Figure]:
     """A row is a route or a heading. A long line wraps into several figures."""
-    names = [canvas.label(name) for name in subject.names]
-    captions = [_caption(row) for row in rows]
+    if subject.track.has_branches or subject.track.ring:
+        title = ""
+        for is_heading, (*group,) in groupby(rows, lambda row: isinstance(row, str)):
+            if routes := [row for row in group if isinstance(row, ShownRoute)]:
+                yield from metro_maps(subject, routes, title)
+            title = canvas.label(str(group[-1])) if is_heading else ""
+        return
+    names = [canvas.label(subject.names[station]) for station in subject.layout.order]
+    captions = [canvas.label(row) if isinstance(row, str) else row.caption for row in rows]
     left = min(canvas.text_width(captions) * 1.05 + 10, canvas.WIDTH / 3)
     stretches = list(canvas.stretches(len(names), _MOST_STATIONS))
     columns = len(stretches[0])
@@ -41,29 +49,18 @@ def strips(subject: Subject, rows: Sequence[Pattern | str]) -> Iterator[Figure]:
         for station in stretch:
             _name(axes, station, names[station], level=level)
         for height, (row, caption) in enumerate(zip(rows, captions, strict=True)):
-            if isinstance(row, Pattern):
-                _route(axes, height, row, stretch)
+            if isinstance(row, ShownRoute):
+                _route(axes, height, row, stretch, subject.layout.row)
             axes.annotate(
                 caption,
                 (0, height),
                 xycoords=axes.get_yaxis_transform(),
                 xytext=(6 - left, -2.8),
                 textcoords="offset points",
-                color=_colour(row) if isinstance(row, Pattern) else canvas.INK,
+                color=canvas.colour_of(row) if isinstance(row, ShownRoute) else canvas.INK,
                 weight="bold",
             )
         yield figure
-
-
-def _colour(route: Pattern) -> str:
-    return canvas.GREY if route.through else canvas.route_colour(route.number)
-
-
-def _caption(row: Pattern | str) -> str:
-    if isinstance(row, str):
-        return canvas.label(row)
-    kind, train = shortened(row.kind, 16), shortened(row.train_type, 10)
-    return f"{row.label} · {kind}, {row.frequency}/h {train}".rstrip()
 
 
 def _name(axes: Axes, station: int, name: str, *, level: bool) -> None:
@@ -79,12 +76,15 @@ def _name(axes: Axes, station: int, name: str, *, level: bool) -> None:
     )
 
 
-def _route(axes: Axes, height: int, route: Pattern, stretch: range) -> None:
-    colour, ends = _colour(route), (route.stops[0], route.stops[-1])
+def _route(
+    axes: Axes, height: int, route: ShownRoute, stretch: range, column: dict[int, int]
+) -> None:
     # A route that goes on into another strip runs a little past this one's end.
-    start, end = max(ends[0], stretch[0] - 0.45), min(ends[1], stretch[-1] + 0.45)
-    if start < end:
-        axes.plot([start, end], [height] * 2, color=colour, linewidth=2.6, solid_capstyle="butt")
-    for stations, marker, face in ((route.stops[1:-1], "o", "white"), (ends, "s", colour)):
-        shown = [station for station in stations if station in stretch]
-        axes.plot(shown, [height] * len(shown), marker, ms=6.5, mfc=face, mec=colour, mew=1.5)
+    start = max(column[route.stops[0]], stretch[0] - 0.45)
+    if start < (end := min(column[route.stops[-1]], stretch[-1] + 0.45)):
+        axes.plot(
+            [start, end], [height] * 2, color=canvas.colour_of(route), lw=2.6, solid_capstyle="butt"
+        )
+    for stations, style in canvas.stop_marks(route):
+        shown = [column[station] for station in stations if column[station] in stretch]
+        axes.plot(shown, [height] * len(shown), **style)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from turnback.v1.plan_pb2 import Alternative, Impact
 from turnback_service.report.plan import cycle, impacts, wording
 from turnback_service.report.plan.choices import Choices, choices_of
-from turnback_service.report.routes import Pattern, patterns
+from turnback_service.report.routes import ShownRoute, routes_of
 from turnback_service.report.sheet import Number, Row, Sheet, sheet, whole
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import shortened
@@ -21,7 +21,7 @@ class Board:
     choices: Choices[Alternative]
     recommendation: str
     reasons: list[str]
-    routes: list[Pattern]
+    routes: list[ShownRoute]
     omissions: list[str]
     basis: str
     certainty: str
@@ -40,7 +40,7 @@ def board_of(subject: Subject) -> Board:
         choices=choices,
         recommendation=wording.recommendation(subject),
         reasons=list(wording.reasons(subject)),
-        routes=list(patterns(subject, best.scheme)),
+        routes=list(routes_of(subject, best.scheme)),
         omissions=wording.omissions(result),
         basis=f"{wording.BASIS} {wording.DEFINITIONS}",
         certainty=wording.certainty(result),

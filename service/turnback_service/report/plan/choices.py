@@ -76,10 +76,18 @@ def kind_name(kind: AlternativeKind.ValueType) -> str:
     return _KINDS.get(kind, _OTHER_KIND)[0]
 
 
+def _names(kind: AlternativeKind.ValueType, routes: Sequence[object]) -> tuple[str, str]:
+    if kind == plan_pb2.ALTERNATIVE_KIND_ALL_STOP and len(routes) > 1:
+        return kind_name(kind), "the all-stop service"
+    return _KINDS.get(kind, _OTHER_KIND)
+
+
 def choices_of(result: Result) -> Choices[Alternative]:
     plan = result.plan
     today = _of_an_hour("Today", "today's scheme", plan.today) if plan.HasField("today") else None
-    offered = [_of_an_hour(*_KINDS.get(each.kind, _OTHER_KIND), each) for each in plan.alternatives]
+    offered = [
+        _of_an_hour(*_names(each.kind, each.scheme.routes), each) for each in plan.alternatives
+    ]
     recommended = dict(enumerate(offered)).get(plan.recommended_index)
     matching = (
         each
@@ -92,7 +100,7 @@ def choices_of(result: Result) -> Choices[Alternative]:
 def day_choices(subject: Subject) -> Choices[DayAlternative]:
     plan = subject.result.day_plan
     today = _of_a_day("Today", "today's timetable", plan.today) if plan.HasField("today") else None
-    offered = [_of_a_day(*_KINDS.get(each.kind, _OTHER_KIND), each) for each in plan.alternatives]
+    offered = [_of_a_day(*_names(each.kind, each.routes), each) for each in plan.alternatives]
     recommended = dict(enumerate(offered)).get(plan.recommended_index)
     shown = today
     if subject.day_name != TODAY:

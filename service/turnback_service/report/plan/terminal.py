@@ -16,7 +16,7 @@ from turnback_service.report.departures import departure_table
 from turnback_service.report.plan import cycle, impacts, wording
 from turnback_service.report.plan.choices import Choice, any_choices, choices_of
 from turnback_service.report.plan.figures import TOTAL, side_by_side
-from turnback_service.report.routes import instruction, patterns, through_sentences
+from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.sheet import Cell
 from turnback_service.report.strip import route_colour, strip_diagram
 from turnback_service.report.subject import Subject
@@ -78,19 +78,16 @@ def cell_text(cell: Cell) -> str:
 
 
 def route_parts(subject: Subject, scheme: Scheme, console: Console) -> Iterator[RenderableType]:
-    for route in patterns(subject, scheme):
+    for route in routes_of(subject, scheme):
         yield Text.assemble(
             (f"Route {route.number}, {route.kind}: ", route_colour(route.number - 1)),
             printable(instruction(subject, route), console.encoding),
         )
     yield from (Text(printable(each, console.encoding)) for each in through_sentences(subject))
     # Without an express, the sentences say all that the diagram would.
-    if any(route.passes for route in patterns(subject, scheme)):
+    if any(route.passes for route in routes_of(subject, scheme)):
         yield ""
-        line, through = subject.problem.line, subject.problem.through_routes
-        yield from strip_diagram(
-            line, scheme, width=console.width, encoding=console.encoding, through=through
-        )
+        yield from strip_diagram(subject, scheme, width=console.width, encoding=console.encoding)
 
 
 def _details(

@@ -128,8 +128,8 @@ def _faults_of_today(today: Choice[Alternative], choices: Choices[Any]) -> Itera
         yield f"No timetable was found for today's scheme, {unpriced}."
     elif not today.is_priced:
         yield f"Today's scheme does not carry every passenger, {unpriced}."
-    if timetable.trips and timetable.through_trips and not repeats_by_frequencies(timetable):
-        yield "Between other lines' trains, today's run unevenly, which a plan's may not."
+    if timetable.trips and not repeats_by_frequencies(timetable):
+        yield "Today's trains found no short cycle, and run unevenly, which a plan's may not."
     if violations := today.alternative.evaluation.violations:
         rules = ", ".join(dict.fromkeys(sentences.rule_name(each.rule) for each in violations))
         kept = " that the plans keep" if choices.offered else ""

@@ -8,7 +8,7 @@ from turnback_service.report.real_track import timetable_summary
 from turnback_service.report.routes import (
     instruction,
     left_to_other_lines,
-    patterns,
+    routes_of,
     through_sentences,
 )
 from turnback_service.report.savings import savings
@@ -67,7 +67,7 @@ def _has_figures(point: HistoryPoint) -> bool:
 
 def _summary(subject: Subject) -> Iterator[str]:
     yield ": ".join(filter(None, [subject.problem.name, decision.headline(subject)]))
-    for route in patterns(subject, subject.result.scheme):
+    for route in routes_of(subject, subject.result.scheme):
         yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
     yield from through_sentences(subject)
     yield from left_to_other_lines(subject, subject.result.evaluation)

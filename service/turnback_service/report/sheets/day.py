@@ -14,7 +14,7 @@ from turnback_service.report.day.wording import day_summary
 from turnback_service.report.loads import peak_load
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.plan.figures import side_by_side
-from turnback_service.report.routes import patterns
+from turnback_service.report.routes import routes_of
 from turnback_service.report.sheet import Row, Sheet, share, sheet, tenths, whole
 from turnback_service.report.sheets.costs import cost_sheet
 from turnback_service.report.sheets.plan import route_sheet
@@ -56,10 +56,12 @@ def day_sheets(subject: Subject) -> Iterator[Sheet]:
 def _routes(subject: Subject, day: DayAlternative) -> Sheet:
     several_types = len(subject.problem.train_types) > 1
     rows: list[Row] = []
-    for route in patterns(subject, subject.scheme):
+    for route in routes_of(subject, subject.scheme):
         trips = [t for t in day.trips if t.route_index + 1 == route.number and not t.empty]
         loads = filter(None, (peak_load(subject.problem, day, trip) for trip in trips))
-        sections = subject.problem.line.sections[route.stops[0] : route.stops[-1]]
+        sections = [
+            subject.problem.line.sections[at] for at in subject.track.sections_along(route.path)
+        ]
         rows.append(
             [
                 whole(route.number),

@@ -52,6 +52,9 @@ def _trips(subject: Subject, day: DayAlternative) -> Sheet:
 def _working_timetable(subject: Subject, day: DayAlternative, direction: int) -> Sheet:
     """A trip's departure from each station, and its arrival at the last. A pass is in brackets."""
     step = 1 if direction == DIRECTION_OUTBOUND else -1
+    stations = subject.layout.order[::step]
+    # A circuit's arrival has a column of its own.
+    has_circuits = any(trip.events[0].station == trip.events[-1].station for trip in day.trips)
     following: dict[int, int] = {}
     latest: dict[int, int] = {}
     for index, trip in sorted(enumerate(day.trips), key=lambda each: leaves(each[1])):
@@ -63,15 +66,30 @@ def _working_timetable(subject: Subject, day: DayAlternative, direction: int) ->
         times: list[Cell] = [None] * len(subject.names)
         for event in trip.events[1:-1]:
             time = second(event.departure_seconds)
-            times[subject.positions[event.station]] = time if event.stops else f"({time})"
-        times[subject.positions[trip.events[0].station]] = second(leaves(trip))
-        times[subject.positions[trip.events[-1].station]] = second(arrives(trip))
+            times[subject.track.position[event.station]] = time if event.stops else f"({time})"
+        first, last = (subject.track.position[trip.events[end].station] for end in (0, -1))
+        times[last], times[first] = second(arrives(trip)), second(leaves(trip))
+        back = [second(arrives(trip)) if first == last else None] * has_circuits
         numbers = map(whole, (index + 1, trip.route_index + 1, trip.block))
-        return [*numbers, _kind(trip), *times[::step], whole(following.get(index))]
+        return [
+            *numbers,
+            _kind(trip),
+            *(times[at] for at in stations),
+            *back,
+            whole(following.get(index)),
+        ]
 
     return sheet(
         f"working-timetable-{'outbound' if step > 0 else 'inbound'}",
-        ["Trip", "Route", "Block", "Kind", *subject.names[::step], "Next trip"],
+        [
+            "Trip",
+            "Route",
+            "Block",
+            "Kind",
+            *(subject.names[at] for at in stations),
+            *["Circuit ends"] * has_circuits,
+            "Next trip",
+        ],
         (row(index, trip) for index, trip in enumerate(day.trips) if trip.direction == direction),
     )
 
@@ -80,14 +98,14 @@ def _departures(subject: Subject, day: DayAlternative) -> Sheet:
     """As on a platform's poster: for each route and hour, the minutes at which its trains leave."""
     minutes = defaultdict(list)
     for trip in day.trips:
-        towards = subject.positions[trip.events[-1].station]
+        towards = subject.track.position[trip.events[-1].station]
         for event in trip.events[:-1]:
             if event.stops:
                 hour, rest = divmod(int(event.departure_seconds), HOUR)
-                station = subject.positions[event.station]
-                minutes[station, towards < station, hour, trip.route_index, towards].append(
-                    rest // 60
-                )
+                station = subject.track.position[event.station]
+                minutes[
+                    station, trip.direction != DIRECTION_OUTBOUND, hour, trip.route_index, towards
+                ].append(rest // 60)
     rows: Iterator[Row] = (
         [
             subject.names[station],

@@ -8,7 +8,7 @@ from turnback_service.report import sentences
 from turnback_service.report.plan import cycle, impacts, wording
 from turnback_service.report.plan.choices import Choices, choices_of
 from turnback_service.report.plan.figures import side_by_side
-from turnback_service.report.routes import instruction, patterns, through_sentences
+from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.sheet import Row, Sheet, amount, share, sheet, tenths, whole
 from turnback_service.report.subject import Subject
 
@@ -27,7 +27,7 @@ def plan_summary(subject: Subject) -> Iterator[str]:
     yield wording.certainty(result)
     if choices.shown:
         yield f"In detail: {wording.shown(choices)}."
-        for route in patterns(subject, result.scheme):
+        for route in routes_of(subject, result.scheme):
             yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
         yield from through_sentences(subject)
         yield f"The departures repeat {cycle.repetition(result.timetable)}."
@@ -62,7 +62,7 @@ def route_sheet(subject: Subject, schemes: Mapping[str, Scheme]) -> Sheet:
     rows: Iterator[Row] = (
         [name, whole(route.number), route.kind, instruction(subject, route)]
         for name, scheme in schemes.items()
-        for route in patterns(subject, scheme)
+        for route in routes_of(subject, scheme)
     )
     return sheet("alternative-routes", ["Alternative", "Route", "Kind", "What it runs"], rows)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from turnback.v1.evaluation_pb2 import DIRECTION_OUTBOUND, Violation
-from turnback_service.report.routes import patterns
+from turnback_service.report.routes import routes_of
 from turnback_service.report.sentences import rule_name
 from turnback_service.report.sheet import Row, Sheet, exact, share, sheet, tenths, whole
 from turnback_service.report.sheets.costs import cost_sheets
@@ -26,7 +26,7 @@ def _routes(subject: Subject) -> Sheet:
     # A plan's routes share trains, so only its timetable has a number that adds up.
     estimates = not result.HasField("plan")
     headings += ["Cycle min", *["Trains needed"] * estimates, "Boardings/h", "Peak load"]
-    routes = zip(patterns(subject, result.scheme), result.evaluation.routes, strict=True)
+    routes = zip(routes_of(subject, result.scheme), result.evaluation.routes, strict=True)
     rows: Iterator[Row] = (
         [
             whole(route.number),
@@ -46,9 +46,9 @@ def _routes(subject: Subject) -> Sheet:
 
 
 def _stops(subject: Subject) -> Sheet:
-    routes = list(patterns(subject, subject.result.scheme))
+    routes = list(routes_of(subject, subject.result.scheme))
     marks = [dict.fromkeys(r.stops, "stops") | dict.fromkeys(r.passes, "passes") for r in routes]
-    rows = ([name, *(each.get(at) for each in marks)] for at, name in enumerate(subject.names))
+    rows = ([subject.names[at], *(each.get(at) for each in marks)] for at in subject.layout.order)
     return sheet("stops", ["Station", *(f"Route {route.number}" for route in routes)], rows)
 
 

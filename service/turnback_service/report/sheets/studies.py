@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from turnback.v1.evaluation_pb2 import Cost
 from turnback.v1.study_pb2 import ComparedScheme, Sweep
 from turnback_service.report.costing import UNITS, quantities_of
-from turnback_service.report.routes import alternatives, instruction, patterns
+from turnback_service.report.routes import alternatives, instruction, routes_of
 from turnback_service.report.sentences import failed_scenarios, rule_names
 from turnback_service.report.sheet import (
     Cell,
@@ -41,7 +41,7 @@ def study_sheets(subject: Subject) -> Iterator[Sheet]:
         rows: Iterator[Row] = (
             [name, whole(route.number), route.kind, instruction(subject, route)]
             for name, scheme in schemes
-            for route in patterns(subject, scheme)
+            for route in routes_of(subject, scheme)
         )
         yield sheet("schemes", ["Scheme", "Route", "Kind", "What it runs"], rows)
 
@@ -118,7 +118,7 @@ def _trade_offs(subject: Subject) -> Sheet:
     rows: Iterator[Row] = (
         [
             exact(point.passenger_weight),
-            ", ".join(f"{each.frequency} {each.kind}" for each in patterns(subject, point.scheme)),
+            ", ".join(f"{each.frequency} {each.kind}" for each in routes_of(subject, point.scheme)),
             *_totals(point.cost),
         ]
         for point in subject.result.sweep.trade_offs

@@ -7,7 +7,7 @@ from turnback.v1.evaluation_pb2 import DIRECTION_OUTBOUND
 from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.report.day.times import second
 from turnback_service.report.loads import peak_load
-from turnback_service.report.routes import through_patterns
+from turnback_service.report.routes import through_routes
 from turnback_service.report.sheet import Row, Sheet, share, sheet, tenths, whole
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure, past_the_hour, route_label
@@ -19,7 +19,7 @@ def through_sheets(subject: Subject) -> Iterator[Sheet]:
     if subject.result.evaluation.through_routes:
         headings = ["Through route", "Name", "From", "To", "Trains/h", "Stops", "Boardings/h"]
         yield sheet("through-routes", [*headings, "Peak load"], _routes(subject))
-    timetable = subject.day or subject.result.timetable
+    timetable = subject.service
     if timetable.through_trips:
         leaves = "Leaves" if subject.day else "Leaves, min:s"
         headings = ["Through route", "Direction", "From", leaves, "To", "Minutes", "Most on board"]
@@ -28,7 +28,7 @@ def through_sheets(subject: Subject) -> Iterator[Sheet]:
 
 def _routes(subject: Subject) -> Iterator[Row]:
     carried = subject.result.evaluation.through_routes
-    for route, figures in zip(through_patterns(subject), carried, strict=True):
+    for route, figures in zip(through_routes(subject), carried, strict=True):
         yield [
             route.label,
             route.kind,

@@ -11,9 +11,9 @@ from turnback_service.cli.shared.inputs import EvaluateInput
 from turnback_service.cli.shared.options.connection import ConnectionFlags
 from turnback_service.cli.shared.output import print_json, print_text
 from turnback_service.messages import responses
-from turnback_service.report.progress import COMPILING
+from turnback_service.report.progress import compiling
 from turnback_service.report.terminal import evaluation_report
-from turnback_solver import warm_up
+from turnback_solver.service_api import warm_for_evaluating
 
 
 def run_evaluate(
@@ -33,7 +33,7 @@ def _evaluated(
     given: EvaluateInput, server: Address | None, connection: ConnectionFlags
 ) -> EvaluateSchemeResponse:
     if server is None:
-        warm_up(lambda: print(COMPILING, file=sys.stderr))
+        warm_for_evaluating(lambda part: print(compiling(part), file=sys.stderr))
         return responses.evaluate(given.problem, given.scheme)
     from turnback_service.cli.shared.remote import connected
 

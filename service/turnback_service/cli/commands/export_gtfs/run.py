@@ -11,17 +11,15 @@ from turnback.v1.service_pb2 import ValidateProblemRequest
 from turnback_service.cli.commands.export_gtfs.options import GtfsFlags
 from turnback_service.cli.shared.destinations import check_destinations
 from turnback_service.cli.shared.inputs import faults_by_source
-from turnback_service.files.gtfs_export.checks import coordinate_faults, feed_faults
+from turnback_service.files.gtfs_export.checks import coordinate_faults
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
 from turnback_service.files.read import read_problem, read_result_or_scheme, read_timetable
 from turnback_service.messages.alternatives import RECOMMENDED, alternative_name, named_alternatives
-from turnback_service.messages.day_checks import timetable_mismatches
-from turnback_service.messages.decode import decode
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
-from turnback_service.messages.restore import restored
-from turnback_solver import DayAlternative, Fault, Timetable
+from turnback_service.messages.result_checks import checked_day, checked_timetable
+from turnback_solver import Fault
 from turnback_solver.service_api import Speller, quoted, raise_if_any
 
 _TIMEZONE, _AGENCY_URL = "Etc/UTC", "https://example.com"
@@ -37,10 +35,15 @@ def run_gtfs_export(
         request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = _chosen(timetable_file, alternative, findings)
         settings = _feed_settings(flags, request.problem.name, findings)
+        hours = _hours_for(chosen, flags.hours, findings)
+        problem = read_validate_request(request, findings)
+        findings.add(coordinate_faults(problem))
         if isinstance(chosen, day_plan_pb2.DayAlternative):
-            feed = _feed_of_day(request, chosen, flags.hours, settings, findings)
+            day = checked_day(problem, chosen, "timetable", findings)
+            feed = gtfs_feed(problem, day.routes, [*runs_of_day(day)], settings)
         else:
-            feed = _feed_of_hours(request, chosen, flags.hours, settings, findings)
+            hour = checked_timetable(problem, chosen, "timetable", findings)
+            feed = gtfs_feed(problem, hour.scheme.routes, [*runs_between(hour, hours)], settings)
     output.write_bytes(feed)
     for flag, given, default in (
         ("--timezone", flags.timezone, _TIMEZONE),
@@ -67,39 +70,21 @@ def _chosen(
     return named_alternatives(result.plan)[name].timetable
 
 
-def _feed_of_hours(
-    request: ValidateProblemRequest,
-    message: timetable_pb2.Timetable,
+def _hours_for(
+    chosen: timetable_pb2.Timetable | day_plan_pb2.DayAlternative,
     hours: str | None,
-    settings: FeedSettings,
     findings: Findings,
-) -> bytes:
-    timetable = decode(Timetable, message, "timetable", findings)
-    span = range(0) if hours is None else _hours(hours, findings)
-    if hours is None and message.trips:
+) -> range:
+    if isinstance(chosen, day_plan_pb2.DayAlternative):
+        if hours is not None:
+            findings.reject("--hours", "is for the timetable of an hour; a day is written whole")
+    elif not chosen.trips:
+        findings.reject("timetable", "holds no trips, since no timetable was found")
+    elif hours is None:
         findings.reject("--hours", "is needed to repeat the timetable of an hour, as in 6-10")
-    problem = read_validate_request(request, findings)
-    assert timetable
-    raise_if_any(feed_faults(problem, timetable))
-    return gtfs_feed(problem, timetable.scheme.routes, [*runs_between(timetable, span)], settings)
-
-
-def _feed_of_day(
-    request: ValidateProblemRequest,
-    message: day_plan_pb2.DayAlternative,
-    hours: str | None,
-    settings: FeedSettings,
-    findings: Findings,
-) -> bytes:
-    if hours is not None:
-        findings.reject("--hours", "is for the timetable of an hour; a day is written whole")
-    problem = read_validate_request(request, findings)
-    raise_if_any(coordinate_faults(problem))
-    # Only today's trips have no bands, and they may break rules.
-    for reason in timetable_mismatches(problem, message, must_keep_rules=bool(message.bands)):
-        raise_if_any([Fault("timetable", f"is not a day of this problem: {reason}")])
-    day = restored(DayAlternative, message)
-    return gtfs_feed(problem, day.routes, [*runs_of_day(day)], settings)
+    else:
+        return _hours(hours, findings)
+    return range(0)
 
 
 def _feed_settings(flags: GtfsFlags, problem_name: str, findings: Findings) -> FeedSettings:

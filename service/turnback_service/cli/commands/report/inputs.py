@@ -6,9 +6,9 @@ import sys
 from turnback_service.cli.shared.inputs import faults_by_source
 from turnback_service.files.read import read_problem, read_result_or_scheme
 from turnback_service.library.subjects import checked_result, picked, subject_of
-from turnback_service.report.progress import COMPILING
+from turnback_service.report.progress import compiling
 from turnback_service.report.subject import Subject
-from turnback_solver import warm_up
+from turnback_solver.service_api import warm_for_evaluating
 
 
 def read_subject(problem_file: str, result_file: str, alternative: str | None) -> Subject:
@@ -25,6 +25,6 @@ def _compile_kernels() -> None:
     # There is nothing to save, and Python's own handler would wait for native code to return.
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        warm_up(lambda: print(COMPILING, file=sys.stderr))
+        warm_for_evaluating(lambda part: print(compiling(part), file=sys.stderr))
     finally:
         signal.signal(signal.SIGINT, handler)

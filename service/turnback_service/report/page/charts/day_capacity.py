@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 
 from turnback.v1.evaluation_pb2 import DIRECTION_OUTBOUND
 from turnback_service.report.day import profile
-from turnback_service.report.day.wording import busiest_section
 from turnback_service.report.page import canvas, clock
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.subject import Subject
@@ -15,7 +14,7 @@ from turnback_service.report.subject import Subject
 def draw(subject: Subject) -> Iterator[Figure]:
     choices, limits = day_choices(subject), profile.step_limits(subject)
     assert choices.shown
-    ends, panels = [canvas.label(name) for name in busiest_section(subject)], []
+    ends, panels = [canvas.label(subject.names[at]) for at in subject.busiest_section], []
     for direction, name in profile.DIRECTIONS.items():
         figure, (axes,) = canvas.panels(1, height=120, left=54, top=38, bottom=20)
         demand = profile.demand_per_hour(subject, direction, limits)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from turnback_service.report.page.strips import strips
-from turnback_service.report.routes import patterns, through_patterns
+from turnback_service.report.routes import routes_of, through_routes
 from turnback_service.report.subject import Subject
 
 
 def draw(subject: Subject) -> Iterator[Figure]:
-    return strips(subject, [*patterns(subject, subject.scheme), *through_patterns(subject)])
+    return strips(subject, [*routes_of(subject, subject.scheme), *through_routes(subject)])

@@ -1,6 +1,7 @@
 """Load and utilisation by section and direction: the paper's Figure 10."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,21 +15,29 @@ from turnback_service.report.subject import Subject
 
 def draw(subject: Subject) -> Iterator[Figure]:
     sections, baseline = subject.result.evaluation.sections, all_stop(subject)
-    directions = {"Outbound ↓": sections[0::2], "Inbound ↑": sections[1::2]}
+    # A row for each station of each branch. Between two branches there is no section.
+    stations = [station for path in subject.layout.branches for station in path]
+    between = [
+        s for path in subject.layout.branches for s in (*subject.track.sections_along(path), None)
+    ][:-1]
+    directions = {
+        title: [SectionFigures() if at is None else sections[2 * at + way] for at in between]
+        for way, title in enumerate(("Outbound ↓", "Inbound ↑"))
+    }
     usable = 1 - subject.result.rules.capacity_surplus
     most = max(max(each.capacity_per_hour, _load(each)) for each in sections)
     fullest = max(1, *map(_utilisation, sections))
-    for figure, row in canvas.station_rows(subject.names, 4):
+    for figure, row in canvas.station_rows([subject.names[at] for at in stations], 4):
         for (title, figures), load, share in zip(directions.items(), row[:2], row[2:], strict=True):
             _loads(load, figures)
             load.set(title=title, xlim=(0, 1.04 * most or 1))
             _utilisations(share, figures, usable)
             share.set(title=title, xlim=(0, 1.02 * fullest))
             if baseline:
+                room = [0 if at is None else baseline.capacity_per_hour[at] for at in between]
                 shares = [
-                    each.demand_per_hour
-                    / (baseline.capacity_per_hour + each.through_capacity_per_hour)
-                    for each in figures
+                    each.demand_per_hour / (own + each.through_capacity_per_hour or inf)
+                    for each, own in zip(figures, room, strict=True)
                 ]
                 _outline(share, shares, canvas.ORANGE, subject.all_stop_label)
         canvas.legend(figure)

@@ -10,16 +10,18 @@ from turnback_service.report.subject import Subject
 
 
 def draw(subject: Subject) -> Iterator[Figure]:
-    stations, baseline = subject.result.evaluation.stations, all_stop(subject)
+    order, baseline = subject.layout.order, all_stop(subject)
+    stations = [subject.result.evaluation.stations[at] for at in order]
     rows = range(len(stations))
-    for figure, (total, mean) in canvas.station_rows(subject.names, 2):
+    for figure, (total, mean) in canvas.station_rows([subject.names[at] for at in order], 2):
         hours = [each.waiting_hours for each in stations]
         total.barh(rows, hours, 0.7, color=canvas.BLUE, label="Scheme")
         total.set(title="All passengers", xlabel="Hours of waiting, per hour")
         mean.barh(rows, [each.mean_wait_seconds / 60 for each in stations], 0.7, color=canvas.BLUE)
         mean.set(title="Each boarding", xlabel="Mean wait in minutes")
-        if baseline and not subject.problem.through_routes:
-            hours, minutes = baseline.waiting_hours, [baseline.mean_wait_seconds / 60] * len(rows)
+        if baseline and baseline.mean_wait_seconds:
+            hours = [baseline.mean_wait_seconds / 3600 * sum(subject.trips[at]) for at in order]
+            minutes = [baseline.mean_wait_seconds / 60] * len(rows)
             for axes, values in ((total, hours), (mean, minutes)):
                 axes.plot(
                     values,

@@ -1,0 +1,1 @@
+"""The paper's model, in which passengers know only how often each route runs."""

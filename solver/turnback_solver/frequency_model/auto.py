@@ -1,0 +1,44 @@
+"""The default method: the search and the proof, in turns."""
+
+from turnback_solver.arrays.scheme import SchemeArray
+from turnback_solver.frequency_model.proof.run import Proof
+from turnback_solver.frequency_model.search.run import Search
+from turnback_solver.frequency_model.tracker import SchemeTracker
+from turnback_solver.result import Phase, StopReason
+
+_FIRST_TURN_WORK = 20_000
+_LONGEST_TURN_WORK = 500_000
+_STAGNANT = 0.05
+# Of the time limit.
+_RULE_CHECK_SHARE = 0.2
+
+
+def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
+    proof, search = Proof(tracker), Search(tracker, starts)
+    work, rules_checked = _FIRST_TURN_WORK, False
+    while not (reason := tracker.conclusion() or tracker.interruption()):
+        if proof.exhausted:
+            return StopReason.EXHAUSTED
+        if tracker.out_of_work:
+            return StopReason.WORK_LIMIT
+        if tracker.best_scheme is None and work > 2 * _FIRST_TURN_WORK and not rules_checked:
+            rules_checked = True
+            _check_rules(tracker, search)
+            continue
+        # A good scheme is worth more than a good bound, until better ones stop coming.
+        improving = search.stagnation < _STAGNANT
+        tracker.phase = Phase.SEARCHING if improving else Phase.PROVING
+        search.advance(2 * work if improving else work / 32)
+        proof.advance(work)
+        work = min(2 * work, _LONGEST_TURN_WORK)
+    return reason
+
+
+def _check_rules(tracker: SchemeTracker, search: Search) -> None:
+    """CP-SAT is far better than the tree where limits on stops or fleets leave little room."""
+    from turnback_solver.frequency_model.infeasibility.check import check_rules
+
+    scheme = check_rules(tracker, _RULE_CHECK_SHARE * tracker.options.time_limit_seconds)
+    if scheme is not None:
+        tracker.offer(scheme)
+        search.start_from(scheme)

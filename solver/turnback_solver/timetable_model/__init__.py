@@ -1,0 +1,1 @@
+"""The model of plans, in which passengers know the timetable."""

@@ -1,0 +1,182 @@
+"""Every pattern that has been timed so far, and the best day that a family of routes can make."""
+
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from turnback_solver.arrays.pins import pinned_slots
+from turnback_solver.arrays.scheme import SchemeArray, empty_scheme
+from turnback_solver.compiled.arrays import Floats
+from turnback_solver.compiled.draws import seed_thread
+from turnback_solver.schemes.pinning import in_slots
+from turnback_solver.timetable_model.day.bands import Division, divide
+from turnback_solver.timetable_model.day.model import DayModel
+from turnback_solver.timetable_model.day.patterns import Pattern, no_service, pattern_of
+from turnback_solver.timetable_model.day.routes import Family, Frequencies, RouteTable
+from turnback_solver.timetable_model.day.slots import Slots
+from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for
+from turnback_solver.timetable_model.hour.cycle import Cycle, cycle_for, trip_count
+
+# Longer cycles are too many to list, so only the search of an hour proposes those.
+_MOST_LISTED_TRIPS, _MOST_LISTED_SCHEMES, _SCHEMES_AT_ONCE = 6, 1200, 20
+# Of stations, over all slots. A batch of estimates cannot be interrupted.
+_PAIRS_AT_ONCE = 20_000_000
+_MOST_TIMING_ROUNDS, _TIMING_STEPS_PER_TRIP = 8, 120
+
+
+class Outline(NamedTuple):
+    """A day before its bands are joined. Its cost takes every slot to be steady."""
+
+    cost: float
+    bands: list[tuple[Pattern, slice]]
+    is_served: bool
+
+    @property
+    def family(self) -> Family:
+        return frozenset().union(*(pattern.family for pattern, _ in self.bands))
+
+
+class PatternPool:
+    def __init__(
+        self, model: DayModel, slots: Slots, table: RouteTable, draw: random.Random
+    ) -> None:
+        self.model, self.slots, self.table = model, slots, table
+        self.by_family: dict[Family, list[Pattern]] = {}
+        self.work = 0
+        self._draw, self._no_service = draw, no_service(slots)
+        self._estimates: dict[Frequencies, Floats] = {}
+        self._timed: set[tuple[Frequencies, int]] = set()
+
+    def add(self, cycle: Cycle) -> Pattern | None:
+        """Keeps it unless another timing of the same scheme is as good in every slot."""
+        seed_thread(0)
+        if new := pattern_of(self.model, self.slots, self.table, cycle):
+            known = self.by_family.setdefault(new.family, [])
+            alike = [each for each in known if each.frequencies == new.frequencies]
+            if not any((each.costs <= new.costs).all() for each in alike):
+                beaten = [each for each in alike if (new.costs <= each.costs).all()]
+                known[:] = [*(each for each in known if each not in beaten), new]
+        return new
+
+    def patterns_of(self, family: Family) -> list[Pattern]:
+        return [each for own, known in self.by_family.items() if own <= family for each in known]
+
+    def outline(self, family: Family) -> Outline:
+        patterns = [self._no_service, *self.patterns_of(family)]
+        costs, edges = [each.costs.copy() for each in patterns], self.slots.edges
+        division = self._divide(costs)
+        # A band must hold a whole cycle. The first and the last can grow to that freely.
+        while short := [
+            (row, span)
+            for row, span in division.bands[1:-1]
+            if edges[span.stop] - edges[span.start] < patterns[row].cycle_seconds
+        ]:
+            for row, span in short:
+                costs[row][span] = np.inf
+            if not (longer := self._divide(costs)).is_served:
+                break
+            division = longer
+        cost, bands, is_served = division
+        return Outline(cost, [(patterns[row], span) for row, span in bands], is_served)
+
+    def unserved_slots(self) -> list[int]:
+        costs = [each.costs for known in self.by_family.values() for each in known]
+        return np.flatnonzero(np.isinf([self._no_service.costs, *costs]).all(axis=0)).tolist()
+
+    def complete(self, family: Family, must_end: Callable[[], object]) -> None:
+        """Times those of the family's schemes that its best day would use, going by estimates."""
+        schemes = self._estimated_schemes(family, must_end)
+        for _ in range(_MOST_TIMING_ROUNDS):
+            patterns = [self._no_service, *self.patterns_of(family)]
+            timed = {each.frequencies for each in patterns}
+            schemes = [each for each in schemes if each not in timed]
+            costs = [each.costs for each in patterns] + [self._estimates[each] for each in schemes]
+            wanted = [
+                (
+                    schemes[row - len(patterns)]
+                    if row >= len(patterns)
+                    else patterns[row].frequencies,
+                    span,
+                )
+                for row, span in self._divide(costs).bands
+                if row
+            ]
+            wanted = [each for each in wanted if (each[0], each[1].start) not in self._timed]
+            if not wanted:
+                return
+            for frequencies, span in wanted:
+                if must_end():
+                    return
+                self._time(frequencies, span)
+            schemes = [each for each in schemes if each not in dict(wanted)]
+
+    def add_all(self, family: Family, must_end: Callable[[], object]) -> None:
+        """For a family with so few schemes that each can be timed."""
+        for frequencies in self._estimated_schemes(family, must_end):
+            if not must_end():
+                self._time(frequencies, slice(0, None))
+
+    def _divide(self, costs: list[Floats]) -> Division:
+        most_bands = self.model.problem.plan_rules.max_bands
+        return divide(np.array(costs), most_bands, first_is_free=True)
+
+    def _time(self, frequencies: Frequencies, span: slice) -> None:
+        self._timed.add((frequencies, span.start))
+        scheme, halt = self._scheme(frequencies), np.zeros(1, np.bool_)
+        trips = trip_count(scheme)
+        hour = self.slots.model_of(span) if trips > 1 else self.slots.whole_day
+        cycle = cycle_for(hour.railway, scheme)
+        annealer = Annealer(hour, cycle, self._draw, halt, fixed_scheme=True)
+        seed_thread(self._draw.getrandbits(32))
+        if found := annealer.run(
+            cycle, _TIMING_STEPS_PER_TRIP * (trips - 1), 3e-3, draws_for(hour, cycle)
+        ):
+            self.add(found.cycle)
+        self.work += annealer.work
+
+    def _estimated_schemes(
+        self, family: Family, must_end: Callable[[], object]
+    ) -> list[Frequencies]:
+        """Those that keep the rules in some slot."""
+        listed = list(self._frequencies(family))
+        if len(listed) > _MOST_LISTED_SCHEMES:
+            listed = self._draw.sample(listed, _MOST_LISTED_SCHEMES)
+        pins = self.model.plan.railway.pins
+        if len(pins):
+            listed = [
+                f for f in listed if len(pinned_slots(pins, self.table.scheme_of(f))) == len(pins)
+            ]
+        new = [each for each in listed if each not in self._estimates]
+        pairs = len(self.slots) * len(self.model.railway.stations) ** 2
+        at_once = max(1, min(_SCHEMES_AT_ONCE, _PAIRS_AT_ONCE // pairs))
+        while new and not must_end():
+            batch, new = new[:at_once], new[at_once:]
+            schemes = np.stack([self._scheme(each) for each in batch])
+            self._estimates |= zip(batch, self.slots.estimates(schemes), strict=True)
+            self.work += len(batch) * len(self.slots) // 10
+        return [f for f in listed if f in self._estimates and np.isfinite(self._estimates[f]).any()]
+
+    def _frequencies(self, family: Family) -> Iterator[Frequencies]:
+        terms, routes = self.model.plan.railway.terms[0], sorted(family)
+        longest = min(self.model.plan.limits.trains_per_cycle, max(_MOST_LISTED_TRIPS, len(routes)))
+        for trips in range(1, longest + 1):
+            for cycle in itertools.combinations_with_replacement(routes, trips):
+                counts = {route: cycle.count(route) for route in cycle}
+                if math.gcd(*counts.values()) == 1:
+                    least = math.ceil(terms["min_route_frequency"] / min(counts.values()))
+                    most = terms["max_route_frequency"] // max(counts.values())
+                    for repeats in range(least, most + 1):
+                        yield tuple((route, count * repeats) for route, count in counts.items())
+
+    def _scheme(self, frequencies: Frequencies) -> SchemeArray:
+        """In the search's slots."""
+        railway, routes = self.model.plan.railway, self.table.scheme_of(frequencies)
+        if len(railway.pins):
+            return in_slots(railway, routes)
+        scheme = empty_scheme(railway.terms[0]["max_routes"])
+        scheme[: len(routes)] = routes
+        return scheme

@@ -1,0 +1,1 @@
+"""Finds a first timetable for a scheme, or proves that it has none and says why."""

@@ -1,0 +1,212 @@
+"""From a cycle to the priced timetable of an hour."""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from turnback_solver.arrays.demand import HourlyDemand
+from turnback_solver.arrays.railway import SECONDS_PER_HOUR, Railway, train_capacities, with_through
+from turnback_solver.arrays.scheme import SchemeArray, canonical, to_array, to_scheme
+from turnback_solver.compiled.arrays import Ints
+from turnback_solver.evaluation import Evaluation, Violation
+from turnback_solver.problem import Problem
+from turnback_solver.rules import Rule
+from turnback_solver.schemes.assignment import Assignment, Hops
+from turnback_solver.schemes.figures import describe
+from turnback_solver.timetable import (
+    Duty,
+    Leg,
+    Overtake,
+    Timetable,
+    TimetableFigures,
+    TimetableStatus,
+)
+from turnback_solver.timetable_model.demand import flows_of, timed_demand
+from turnback_solver.timetable_model.hour.annealer import Annealer
+from turnback_solver.timetable_model.hour.cycle import Cycle, trip_count
+from turnback_solver.timetable_model.hour.joint import joint_size
+from turnback_solver.timetable_model.hour.model import PlanModel, without_limits
+from turnback_solver.timetable_model.hour.scoring import Accuracy
+from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
+from turnback_solver.timetable_model.model import TimetableModel, model_of_an_hour
+from turnback_solver.timetable_model.pricing import PricedTrips, linked, price
+from turnback_solver.timetable_model.public_trips import public_trips, table_of
+from turnback_solver.timetable_model.trips import NONE, THROUGH, Trips, selected
+from turnback_solver.timetable_model.violations import PLAN_RULES, violations_of
+
+_SECONDS_PER_EVENT = 2e-5
+
+
+@dataclass(frozen=True)
+class PricedHour:
+    timetable: Timetable
+    # The scheme's figures as the timetable gives them.
+    evaluation: Evaluation
+    priced: PricedTrips
+
+
+def assembling_seconds(railway: Railway, scheme: SchemeArray) -> float:
+    """What to keep back from a time limit, for building and pricing its timetable."""
+    routes = with_through(railway, scheme)
+    return _SECONDS_PER_EVENT * 2 * int(routes["frequency"] @ (routes["length"] + 1))
+
+
+def hour_of_trips(plan: PlanModel, cycle: Cycle) -> Trips:
+    """Every trip of a scored cycle in an hour, in no order. Their routes are its slots."""
+    never = np.zeros(1, np.bool_)
+    nobody = timed_demand(flows_of(np.zeros((1, 1))), len(plan.railway.stations))
+    unused = without_limits(plan)._replace(journeys=(nobody,) * 3)
+    annealer = Annealer(unused, cycle, random.Random(0), never, fixed_scheme=True)
+    scored = annealer.rescored(cycle, Accuracy.EXACT)
+    assert scored, "it was dispatched when it was scored"
+    repeats = joint_size(plan.railway, cycle.scheme, int(cycle.summary[0]["repeats"]))[0]
+    count, turns = annealer.space.counts[BOTH_WAYS], math.gcd(repeats, SECONDS_PER_HOUR)
+    turn, index = np.divmod(np.arange(turns * count), count)
+    table = annealer.space.tables[BOTH_WAYS]
+    return selected(table, index, turn * float(SECONDS_PER_HOUR // turns), float(SECONDS_PER_HOUR))
+
+
+def priced_cycle(
+    problem: Problem, plan: PlanModel, cycle: Cycle, *, reorder: bool = True
+) -> PricedHour:
+    """With `reorder`, routes are put in the order of every other result: longest first."""
+    model, trips, scheme = (
+        model_of_an_hour(problem, plan.demand),
+        hour_of_trips(plan, cycle),
+        cycle.scheme,
+    )
+    slots = list(range(len(scheme)))
+    if reorder:
+        records = [route.tobytes() for route in scheme]
+        slots = [records.index(route.tobytes()) for route in canonical(scheme.copy())]
+    numbers = np.arange(len(scheme) + len(plan.railway.through)) - len(scheme) + len(slots)
+    numbers[slots] = np.arange(len(slots))
+    routes = trips.records["route"] = numbers[trips.records["route"]]
+
+    # The first route's first outbound trip begins the hour.
+    half_stops, records = model.limits.stations["half_stop"], trips.records
+    first = records[np.flatnonzero(routes == 0)[0]]
+    origin = first["leaves"] - math.ceil(half_stops[first["origin"]])
+    hours, starts = np.divmod(
+        records["leaves"] - half_stops[records["origin"]] - origin, SECONDS_PER_HOUR
+    )
+    order = np.lexsort((starts, records["direction"], records["role"] == THROUGH))
+    trips = selected(trips, order, -origin - SECONDS_PER_HOUR * hours[order], trips.period)
+    return _priced(model, plan.demand, scheme[slots], trips)
+
+
+def repriced(problem: Problem, demand: HourlyDemand, stored: Timetable) -> PricedHour:
+    model = model_of_an_hour(problem, demand)
+    trips = table_of(model, stored.scheme.routes, stored.trips, stored.through_trips)
+    scheme, hour = to_array(model.problem, stored.scheme), float(SECONDS_PER_HOUR)
+    again = _priced(model, demand, scheme, trips._replace(period=hour))
+    return replace(again, timetable=replace(again.timetable, notices=stored.notices))
+
+
+def outside_a_plan(timetable: Timetable) -> Timetable:
+    kept = (each for each in timetable.violations if each.rule not in PLAN_RULES)
+    return replace(timetable, violations=tuple(kept))
+
+
+def _priced(
+    model: TimetableModel, demand: HourlyDemand, scheme: SchemeArray, trips: Trips
+) -> PricedHour:
+    """The line's own trips come first."""
+    priced, problem = price(linked(model, trips)), model.problem
+    journeys, own, cost = priced.journeys, np.flatnonzero(priced.own), priced.cost
+    carries_all = not journeys.stranded
+    if not carries_all:
+        unknown: dict[str, Any] = {name: None for name in vars(cost) if "operator" not in name}
+        cost = replace(cost, **unknown)
+    assignment = _assignment(priced, scheme) if carries_all else None
+    evaluation = describe(problem, model.railway, demand, scheme, assignment)
+    found = [*violations_of(priced), *_long_cycle(model, scheme)]
+    told_by_trips = Rule.FLEET_SIZE, Rule.DEMAND_NOT_CARRIED
+    found += (each for each in evaluation.violations if each.rule not in told_by_trips)
+    violations = tuple(sorted(found, key=lambda each: each.rule.value))
+    figures = TimetableFigures(
+        trains_needed=int(priced.fleets.sum()),
+        estimated_trains=sum(route.trains_needed for route in evaluation.routes),
+        train_km=float(priced.km.sum()),
+        trips_per_hour=float(demand.blocks.sum()),
+        longest_interval_seconds=float(journeys.interval_seconds.max()),
+    )
+    if carries_all:
+        figures = replace(
+            figures,
+            riding_hours=journeys.riding_hours,
+            waiting_hours=float(journeys.waiting_hours.sum()),
+            transfers_per_hour=journeys.transfers,
+            highest_load_factor=float(priced.load_factors.max()),
+        )
+    timetable = Timetable(
+        status=TimetableStatus.FOUND,
+        scheme=to_scheme(problem, scheme),
+        rules=problem.timetable_rules,
+        trips=public_trips(priced, own),
+        duties=tuple(_duties(priced, own)),
+        overtakes=tuple(_overtakes(priced, by_own=True)),
+        figures=figures,
+        notices=tuple(each.message for each in violations if each.rule is Rule.FLEET_SIZE),
+        cost=cost,
+        violations=violations,
+        through_trips=public_trips(priced, np.flatnonzero(~priced.own)),
+        through_overtakes=tuple(_overtakes(priced, by_own=False)),
+    )
+    return PricedHour(timetable, replace(evaluation, cost=cost, violations=violations), priced)
+
+
+def _long_cycle(model: TimetableModel, scheme: SchemeArray) -> Iterator[Violation]:
+    if (count := trip_count(scheme)) > (most := model.problem.plan_rules.max_trains_per_cycle):
+        message = (
+            f"The scheme has {count} trains each way before it repeats; the most allowed is {most}."
+        )
+        yield Violation(rule=Rule.TRAINS_PER_CYCLE, message=message, value=count, limit=most)
+
+
+def _duties(priced: PricedTrips, own: Ints) -> Iterator[Duty]:
+    records, types = priced.trips.records, priced.model.problem.train_types
+    following, hours = dict(enumerate(records["next"].tolist())), records["cycles"].tolist()
+    for index in own[priced.starts[own].argsort(kind="stable")].tolist():
+        train_type, legs, hour = types[records["train"][index]].id, [], 0
+        while index in following:
+            legs.append(Leg(trip_index=index, hour=hour))
+            index = following.pop(index)
+            hour += hours[index]
+        if legs:
+            yield Duty(train_type=train_type, trains=hour, legs=tuple(legs))
+
+
+def _overtakes(priced: PricedTrips, *, by_own: bool) -> Iterator[Overtake]:
+    events, waiting = priced.trips.events, priced.precedences.visits["overtakes"]
+    for event in np.flatnonzero((waiting != NONE) & (priced.own[events["trip"]] == by_own)):
+        yield Overtake(
+            station=priced.model.problem.line.stations[events["station"][event]].id,
+            overtaking_trip_index=int(events["trip"][event] - (0 if by_own else priced.own.sum())),
+            waiting_trip_index=int(events["trip"][waiting[event]]),
+        )
+
+
+def _assignment(priced: PricedTrips, scheme: SchemeArray) -> Assignment:
+    """Adds up each route's trips."""
+    railway, events, cost = priced.model.railway, priced.trips.events, priced.cost
+    boardable = np.flatnonzero((events["stops"] > 0) & (events["way"] != NONE))
+    events, routes = events[boardable], with_through(railway, scheme)
+    keys = np.stack(
+        [events["station"], priced.trips.records["route"][events["trip"]], events["way"] & 1]
+    )
+    (station, route, direction), hops = np.unique(keys, axis=1, return_inverse=True)
+    capacity = routes["frequency"] * train_capacities(railway)[routes["train"]]
+    return Assignment(
+        hops=Hops(station, route, direction, capacity[route]),
+        riding=np.bincount(hops, priced.journeys.on_board[boardable]).astype(float),
+        boarding=np.bincount(hops, priced.journeys.boarded[boardable]).astype(float),
+        waiting_hours=priced.journeys.waiting_hours,
+        waiting_cost=cost.passenger_waiting or 0,
+        riding_cost=cost.passenger_riding or 0,
+        transfer_cost=cost.passenger_transfers or 0,
+    )

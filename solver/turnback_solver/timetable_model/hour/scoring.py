@@ -1,0 +1,192 @@
+"""What a cycle costs, and how far it is from keeping a plan's limits.
+
+The *quick* cost takes each direction alone, so a change in one leaves the other's cost as it was.
+Nobody then rides the wrong way first, and those who must change direction come to their second
+train at a random time. The *exact* cost is that of the hour's timetable. Between the two, the
+*two-way* cost takes both directions of one cycle, though it be no whole number of seconds.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE, SECONDS_PER_HOUR
+from turnback_solver.compiled.arrays import Flags, Floats, Ints
+from turnback_solver.compiled.jit import inlined, subroutine
+from turnback_solver.limits import SECONDS_TOLERANCE
+from turnback_solver.schemes.operator import round_trip
+from turnback_solver.schemes.slots import train_capacity
+from turnback_solver.timetable_model.dispatch import Dispatching, dispatch, empty_dispatching
+from turnback_solver.timetable_model.hour.cycle import Cycle, trips_in
+from turnback_solver.timetable_model.hour.fleet import busy_trains, fit_inbound_phase
+from turnback_solver.timetable_model.hour.joint import joint_repeats, lay_out_trips
+from turnback_solver.timetable_model.hour.model import PlanModel
+from turnback_solver.timetable_model.journeys.hops import list_hops, longest_interval
+from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
+from turnback_solver.timetable_model.journeys.travel import Travel, empty_travel, travel
+from turnback_solver.timetable_model.links import link_circuits
+from turnback_solver.timetable_model.trips import Trips, copy_trip, empty_trips, first_trips
+
+# Enough to settle nearly every order that has a timetable.
+DISPATCH_ROUNDS = 12
+MOST_DISPATCH_ROUNDS = 200
+
+
+class Accuracy(IntEnum):
+    QUICK = 0
+    TWO_WAY = 1
+    EXACT = 2
+
+
+class Workspace(NamedTuple):
+    """One thread's arrays for scoring cycles."""
+
+    # By direction: room for the joint cycle's trips one way, and for those of both; and how many
+    # each has.
+    tables: tuple[Trips, ...]
+    counts: Ints
+    dispatching: Dispatching
+    # One for each direction. Both together use the first.
+    travels: tuple[Travel, ...]
+    # [train type]
+    fleets: Floats
+    accuracy: int
+    never: Flags
+
+
+def workspace(model: PlanModel, repeats: int, trips: int, accuracy: Accuracy) -> Workspace:
+    """For a joint cycle of up to so many trips each way, which repeats so often."""
+    stations = len(model.railway.stations)
+    cycles = repeats // math.gcd(repeats, SECONDS_PER_HOUR) if accuracy is Accuracy.EXACT else 1
+    sizes = trips, trips, 2 * trips * cycles
+    priced = sizes[:2] if accuracy is Accuracy.QUICK else (sizes[BOTH_WAYS], 0)
+    return Workspace(
+        tuple(empty_trips(size, size * (stations + 1)) for size in sizes),
+        np.zeros(3, np.int64),
+        empty_dispatching(model.track, sizes[BOTH_WAYS], trips * (stations + 1)),
+        tuple(empty_travel(stations, size * (stations + 1)) for size in priced),
+        np.zeros(len(model.railway.trains)),
+        int(accuracy),
+        np.zeros(1, np.bool_),
+    )
+
+
+@subroutine
+def score_cycle(
+    model: PlanModel, cycle: Cycle, changed: int, most_cost: float, rounds: int, space: Workspace
+) -> bool:
+    """Sets the cycle's cost and excess, after a change to one direction or to `BOTH_WAYS`.
+
+    Gives up, and says so, if it has no timetable, strands somebody, or costs more than the most.
+    """
+    summary, stations, is_quick = (
+        cycle.summary[0],
+        model.track.stations,
+        space.accuracy == Accuracy.QUICK,
+    )
+    first, beyond = (changed, changed + 1) if is_quick and changed != BOTH_WAYS else (0, 2)
+    for way in range(first, beyond):
+        trips, own = lay_out_trips(model, cycle, way, space.tables[way]), trips_in(cycle, way)
+        if not dispatch(model.track, trips, space.dispatching, rounds):
+            return False
+        space.counts[way] = len(trips.records)
+        for index in range(len(own)):
+            own[index].leaves = trips.records[index].leaves
+            own[index].arrives = trips.records[index].arrives
+    linking, tries = space.dispatching.linking, min(16, rounds // 4)
+    fit_inbound_phase(stations, model.railway.trains, cycle, tries, linking, space.fleets)
+
+    period = SECONDS_PER_HOUR / joint_repeats(model.railway, cycle)
+    if not is_quick:
+        period, first, beyond = (
+            _join_directions(model, cycle, period, space),
+            BOTH_WAYS,
+            BOTH_WAYS + 1,
+        )
+        summary.passenger_cost_by_way[1] = summary.excess_by_way[1] = 0.0
+    for with_loads in range(1 + (model.limits.load_factor < math.inf)):
+        for way in range(first, beyond):
+            trips = first_trips(space.tables[way], space.counts[way], period)
+            own, demand = space.travels[way & 1], model.journeys[way]
+            if not with_loads:
+                list_hops(stations, trips, own.hops)
+            cost, _, stranded = travel(
+                model.track.order, way, demand, model.prices, with_loads > 0, own, space.never
+            )
+            if stranded and model.limits.carries_all:
+                return False
+            summary.passenger_cost_by_way[way & 1] = cost * SECONDS_PER_HOUR / period
+            if with_loads:
+                summary.excess_by_way[way & 1] += _load_excess(model, trips, own)
+            else:
+                summary.excess_by_way[way & 1] = _interval_excess(model, own)
+        summary.cost = summary.passenger_cost_by_way[0] + summary.passenger_cost_by_way[1]
+        summary.cost += _operator_cost(model, cycle, space.fleets) + is_quick * model.reversal_cost
+        if summary.cost > most_cost:
+            return False
+    summary.excess = summary.excess_by_way[0] + summary.excess_by_way[1]
+    summary.excess += _fleet_excess(model, cycle, space.fleets)
+    return True
+
+
+@subroutine
+def _join_directions(model: PlanModel, cycle: Cycle, period: float, space: Workspace) -> float:
+    """For the exact cost, in enough cycles to repeat to the second. Gives that time."""
+    repeats, both, count = joint_repeats(model.railway, cycle), space.tables[BOTH_WAYS], 0
+    cycles = (
+        repeats // math.gcd(repeats, SECONDS_PER_HOUR) if space.accuracy == Accuracy.EXACT else 1
+    )
+    for way in range(2):
+        for repeat in range(cycles):
+            delay = repeat * SECONDS_PER_HOUR // repeats + way * cycle.summary[0].inbound_phase
+            for index in range(space.counts[way]):
+                copy_trip(space.tables[way], index, delay, both, count)
+                count += 1
+    space.counts[BOTH_WAYS], period = count, cycles * SECONDS_PER_HOUR / repeats
+    link_circuits(model.track.stations, both.records[:count], period, space.dispatching.linking)
+    return period
+
+
+@inlined
+def _operator_cost(model: PlanModel, cycle: Cycle, fleets: Floats) -> float:
+    trains, cost = model.railway.trains, 0.0
+    for route in cycle.scheme:
+        if route.frequency:
+            km = round_trip(model.railway, route)[2]
+            cost += route.frequency * km * trains[route.train].cost_per_km
+    for kind in range(len(trains)):
+        cost += fleets[kind] * trains[kind].cost_per_hour
+    return cost
+
+
+@inlined
+def _interval_excess(model: PlanModel, space: Travel) -> float:
+    longest, most = 0.0, model.limits.interval_seconds
+    for station in range(len(model.railway.stations) if most < math.inf else 0):
+        longest = max(longest, longest_interval(space.hops, model.journeys[0], station))
+    return longest / most - 1 if longest > most + SECONDS_TOLERANCE else 0.0
+
+
+@inlined
+def _load_excess(model: PlanModel, trips: Trips, space: Travel) -> float:
+    highest, most = 0.0, model.limits.load_factor
+    for trip in trips.records:
+        fullest = 0.0
+        for event in range(trip.first, trip.last):
+            fullest = max(fullest, space.loads.on_board[event] * trips.events[event].stops)
+        highest = max(highest, fullest / train_capacity(model.railway, trip))
+    return highest / most - 1 if highest > most + LOAD_FACTOR_TOLERANCE / 2 else 0.0
+
+
+@inlined
+def _fleet_excess(model: PlanModel, cycle: Cycle, fleets: Floats) -> float:
+    excess = 0.0
+    for kind in range(len(fleets)):
+        size = model.limits.fleet_sizes[kind]
+        if fleets[kind] > size:
+            # The unrounded part rewards each second saved, not only the one that frees a train.
+            busy = busy_trains(model.track.stations, cycle, kind)
+            excess += (fleets[kind] - size + 3 * max(0.0, busy - size)) / (4 * max(1.0, size))
+    return excess

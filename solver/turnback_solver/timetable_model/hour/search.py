@@ -1,0 +1,268 @@
+"""Steers the planning search: shares tasks among the goals, and keeps the best plan of each."""
+
+import math
+import random
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from turnback_solver.arrays.scheme import SchemeArray, canonical, path_of
+from turnback_solver.plan import AlternativeKind
+from turnback_solver.runtime.clock import GRACE_SECONDS
+from turnback_solver.runtime.threads import TaskPool
+from turnback_solver.runtime.tracker import Tracker
+from turnback_solver.schemes.archive import Archive
+from turnback_solver.schemes.kinds import has_branches, held_to, kind_of, most_complex_kind
+from turnback_solver.schemes.pinning import in_slots
+from turnback_solver.timetable_model.hour.all_stop import all_stop_cycles
+from turnback_solver.timetable_model.hour.annealer import WORK_PER_TWO_WAY_STEP
+from turnback_solver.timetable_model.hour.cycle import (
+    Cycle,
+    ScoredCycle,
+    cycle_for,
+    empty_cycle,
+    start_count,
+)
+from turnback_solver.timetable_model.hour.layouts import empty_tries
+from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model, without_limits
+from turnback_solver.timetable_model.hour.scoring import Accuracy
+from turnback_solver.timetable_model.hour.task import Found, PlanTask
+
+# Of the work, by goal. The simpler kinds have far fewer plans to choose from.
+_WEIGHTS = {
+    AlternativeKind.ALL_STOP: 1.0,
+    AlternativeKind.SHORT_TURNS: 2.0,
+    AlternativeKind.ONE_EXPRESS: 2.5,
+    AlternativeKind.EXPRESSES: 5.0,
+}
+_TODAY_WEIGHT = 2.0
+_FRESH_START_SHARE, _TWO_WAY_SHARE, _BORROWED_SHARE = 0.05, 0.08, 0.08
+# Tasks lengthen as a layout earns more of them, up to this many times the first.
+_LONGEST_TASK = 24
+_FIRST_TASK_STEPS_PER_STOP = 4
+_TODAY_STEPS_PER_TRIP = 60
+# It has converged once this much work, and twice all the work before, saved no more than the share.
+_LEAST_IDLE_WORK, _IDLE_WORK_PER_STOP_SQUARED, _NOTABLE_SAVING = 60_000, 60, 1e-4
+# Where it only times one scheme, a short cycle needs less.
+_IDLE_WORK_PER_START = 4000
+
+
+class Goal:
+    """One thing to look for: the best plan of a kind, or the best timetable of a fixed scheme."""
+
+    def __init__(self, model: PlanModel, blank: Cycle, *, fixed_scheme: bool = False) -> None:
+        self.model, self.blank, self.fixed_scheme = model, blank, fixed_scheme
+        self.archive: Archive[ScoredCycle] = Archive(model.railway, by_frequency=True)
+        # The schemes that it was given to start from, and how many of them it has tried.
+        self.starts: list[SchemeArray] = []
+        self.starts_tried = 0
+        self.tries, self.work = empty_tries(), 0
+        # Whether the blank has times that are hard to find again.
+        self.has_times = False
+        # Priced exactly. It breaks a limit only if none was found that keeps them.
+        self.best: ScoredCycle | None = None
+
+    @property
+    def kept(self) -> ScoredCycle | None:
+        """The best, if it keeps the limits."""
+        return self.best if self.best and self.best.keeps_limits else None
+
+    @property
+    def to_beat(self) -> float:
+        return self.best.quick_score if self.best else math.inf
+
+    def offer(self, exact: ScoredCycle) -> bool:
+        """Tells whether it was notably better."""
+        before = self.best
+        if before and (before.keeps_limits, -before.score) >= (exact.keeps_limits, -exact.score):
+            return False
+        self.best = exact
+        return not before or abs(before.score - exact.score) > _NOTABLE_SAVING * before.score
+
+
+class PlanSearch:
+    def __init__(
+        self,
+        tracker: Tracker,
+        starts: list[SchemeArray] | None,
+        today: SchemeArray | Cycle | None = None,
+    ) -> None:
+        """With no list of `starts`, it only improves the timetable of today's scheme."""
+        self._tracker, self._draw = tracker, random.Random(tracker.options.seed)
+        self.model = model = build_plan_model(tracker.problem, tracker.demand)
+        railway, most_routes = model.railway, tracker.problem.rules.max_routes
+        blank = empty_cycle(railway, most_routes, model.limits.trains_per_cycle)
+        self.goals = {
+            kind: Goal(model._replace(railway=held_to(kind, railway)), blank)
+            for kind in AlternativeKind
+        }
+        # Each goal that gets tasks, with its share of them.
+        self._weights: dict[Goal, float] = {}
+        self._lists_all_stop = starts is not None and not has_branches(railway)
+        self._stop_choices = 0
+        if starts is not None:
+            widest = most_complex_kind(railway)
+            kinds = list(AlternativeKind)[self._lists_all_stop : widest.value]
+            self._weights = {self.goals[kind]: _WEIGHTS[kind] for kind in kinds}
+            self._weights[self.goals[widest]] = max(_WEIGHTS.values())
+            self._stop_choices = len(railway.stations) * min(
+                most_routes, model.limits.trains_per_cycle
+            )
+        for scheme in starts or ():
+            self.start_from(scheme)
+        self._today: list[Goal] = []
+        if today is not None:
+            self.time_today(today)
+        self._work_at_improvement = 0
+
+    def time_today(self, today: SchemeArray | Cycle) -> None:
+        """From a cycle that has a timetable, or from the scheme alone."""
+        model, has_times = self.model, isinstance(today, Cycle)
+        cycle = today if isinstance(today, Cycle) else cycle_for(model.railway, today)
+        for goal in self._today:
+            del self._weights[goal]
+        # If no timetable keeps the limits, straining after them would only make today dearer.
+        self._today = [
+            Goal(each, cycle, fixed_scheme=True) for each in (model, without_limits(model))
+        ]
+        self._weights = dict.fromkeys(self._today, _TODAY_WEIGHT / 2) | self._weights
+        self._work_at_improvement = self._tracker.work
+        for goal in self._today if has_times else ():
+            goal.has_times = True
+            never = np.zeros(1, np.bool_)
+            self._collect(goal, self._task(goal)(cycle=cycle, steps=0).run(never))
+
+    @property
+    def today(self) -> ScoredCycle | None:
+        return (self._today[0].kept or self._today[1].best) if self._today else None
+
+    @property
+    def converged(self) -> bool:
+        enough = _LEAST_IDLE_WORK + _IDLE_WORK_PER_STOP_SQUARED * self._stop_choices**2
+        if not self._stop_choices:
+            starts = start_count(self.model.railway, self._today[0].blank.scheme)
+            enough = min(enough, 1 + _IDLE_WORK_PER_START * (starts - 1))
+        return self._tracker.work - 3 * self._work_at_improvement >= enough
+
+    def costs(self) -> list[float]:
+        """Of the best plan of each kind, and of today's timetable."""
+        found = [*(goal.kept for goal in self.goals.values()), self.today]
+        return [each.cost for each in found if each]
+
+    def run(self, must_end: Callable[[], object]) -> None:
+        """Until it converges, runs out of work, or must end. It can be run on with more work."""
+        tracker = self._tracker
+        if self._lists_all_stop and not tracker.work:
+            self._try_all_stop(must_end)
+        if tracker.elapsed_seconds > tracker.options.time_limit_seconds + GRACE_SECONDS:
+            return
+        # The goal of each open task, and the work that it was charged in advance.
+        charges: deque[tuple[Goal, int]] = deque()
+        with TaskPool.parallel(tracker.options, must_end) as pool:
+            while True:
+                while pool.has_room and not (tracker.out_of_work or self.converged):
+                    goal = self._next_goal()
+                    task = self._next_task(goal)
+                    charges.append((goal, task.expected_work))
+                    self._charge(*charges[-1])
+                    pool.submit(task.run, pool.halt.flag)
+                if not pool.busy:
+                    return
+                (goal, charged), found = charges.popleft(), pool.next_result()
+                self._charge(goal, found.work - charged)
+                self._collect(goal, found)
+
+    def _charge(self, goal: Goal, work: int) -> None:
+        goal.work += work
+        self._tracker.work += work
+
+    def start_from(self, scheme: SchemeArray) -> None:
+        """Even one that breaks a rule has neighbours that may keep them."""
+        scheme = in_slots(self.model.railway, scheme)
+        kind = kind_of(self.model.railway, scheme)
+        simplest = (goal for each, goal in self.goals.items() if each.value >= kind.value)
+        if goal := next((goal for goal in simplest if goal in self._weights), None):
+            goal.starts.append(scheme)
+
+    def _try_all_stop(self, must_end: Callable[[], object]) -> None:
+        """Every frequency of every train type. It has some plan before it heeds `must_end`."""
+        goal = self.goals[AlternativeKind.ALL_STOP]
+        for found in all_stop_cycles(goal.model, goal.blank, self._tracker.overdue):
+            self._collect(goal, Found([found], [found]))
+            if found.keeps_limits and must_end():
+                return
+
+    def _next_goal(self) -> Goal:
+        waiting = [goal for goal in self._weights if goal.starts[goal.starts_tried :]]
+        return min(waiting or self._weights, key=lambda goal: goal.work / self._weights[goal])
+
+    def _task(self, goal: Goal) -> partial[PlanTask]:
+        return partial(
+            PlanTask,
+            model=goal.model,
+            seed=self._draw.getrandbits(64),
+            to_beat={
+                kind: (goal if goal.fixed_scheme else each).to_beat
+                for kind, each in self.goals.items()
+            },
+            tries=goal.tries.copy(),
+            fixed_scheme=goal.fixed_scheme,
+        )
+
+    def _next_task(self, goal: Goal) -> PlanTask:
+        steps, choice = _FIRST_TASK_STEPS_PER_STOP * self._stop_choices, self._draw.random()
+        task = self._task(goal)
+        # A start whose timetable is hard to find is worth more tries, until there is some plan.
+        if goal.starts[goal.starts_tried :] or (goal.starts and not goal.kept and choice < 0.5):
+            goal.starts_tried += 1
+            cycle = goal.blank._replace(scheme=goal.starts[-goal.starts_tried % len(goal.starts)])
+            return task(cycle=cycle, steps=4 * steps, needs_times=True)
+        if choice > 1 - _BORROWED_SHARE and (scheme := self._borrowed(goal)) is not None:
+            return task(cycle=goal.blank._replace(scheme=scheme), steps=steps, needs_times=True)
+        choice = self._draw.random()
+        if goal.fixed_scheme:
+            steps = _TODAY_STEPS_PER_TRIP * len(goal.blank.trips) // 2
+        if goal.best and choice < _TWO_WAY_SHARE * (3 if goal.fixed_scheme else 1):
+            steps = 3 * steps // WORK_PER_TWO_WAY_STEP
+            return task(cycle=goal.best.cycle, steps=steps, accuracy=Accuracy.TWO_WAY)
+        if not goal.archive or choice > 1 - _FRESH_START_SHARE * (8 if goal.fixed_scheme else 1):
+            needs_times = not goal.has_times or self._draw.random() < 0.7
+            return task(cycle=goal.blank, steps=steps, needs_times=needs_times)
+        elite = goal.archive.next_elite()
+        longest = _LONGEST_TASK // 4 if goal.fixed_scheme else _LONGEST_TASK
+        return task(cycle=elite.best.cycle, steps=steps * min(longest, elite.tasks))
+
+    def _borrowed(self, goal: Goal) -> SchemeArray | None:
+        """The best plan of all, with as few expresses as the goal allows."""
+        best, most = (
+            self.goals[AlternativeKind.EXPRESSES].best,
+            goal.model.railway.terms[0]["max_express_routes"],
+        )
+        if goal.fixed_scheme or not best or most >= len(best.scheme):
+            return None
+        scheme = best.scheme.copy()
+        for slot in self._draw.sample(range(len(scheme)), len(scheme) - int(most)):
+            scheme[slot]["stops"][path_of(scheme[slot])] = 1
+        return scheme
+
+    def _collect(self, source: Goal, found: Found) -> None:
+        np.add.at(source.tries, list(found.layouts), 1)
+        for each in found.quick:
+            for goal in self._goals_for(source, each):
+                goal.archive.add(each)
+        for each in found.exact:
+            if [goal for goal in self._goals_for(source, each) if goal.offer(each)]:
+                self._work_at_improvement = self._tracker.work
+            if (
+                not source.fixed_scheme
+                and each.keeps_limits
+                and self._tracker.beats_best(each.cost)
+            ):
+                self._tracker.improve(each.cost, canonical(each.scheme.copy()))
+
+    def _goals_for(self, source: Goal, found: ScoredCycle) -> list[Goal]:
+        if source.fixed_scheme:
+            return [source]
+        return [goal for kind, goal in self.goals.items() if kind.value >= found.kind.value]

@@ -1,1 +1,0 @@
-"""Finds a conflict-free timetable for a scheme, or why it has none."""
