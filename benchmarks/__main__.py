@@ -16,6 +16,7 @@ SUITES = (
     "paper",
     "timetables",
     "plans",
+    "conditions",
     "days",
     "branches",
     "limits",

@@ -1,42 +1,21 @@
 """Plans of lines with branches and of a ring, beside the best known, and a day on one of them."""
 
-import json
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from benchmarks.days import planned_by_command
 from benchmarks.problems import DATA, load_problem, read_data, scheme_from
 from benchmarks.rows import Row
-from tests.support.days import check_day_plan
+from tests.support.conditions import ideal
+from tests.support.days import check_day_plan, over_a_day
 from tests.support.plans import check_plan
 from tests.support.pricing import price_trips, reference_trips
-from turnback import load_problem as load_file
 from turnback_solver import AlternativeKind
 
 FOLDER, LIMITS_SECONDS, MARGIN, MOST_MEGABYTES = "problems-branched", (10, 30), 0.001, 1000
 DAY_LINE, DAY_SECONDS = "london-central", 120
 # Of the peak hour's demand, for each hour from 06:00. They are made up.
-HOURLY_SHARES = (
-    0.3,
-    0.7,
-    1,
-    0.7,
-    0.4,
-    0.35,
-    0.35,
-    0.35,
-    0.4,
-    0.45,
-    0.6,
-    0.9,
-    0.8,
-    0.5,
-    0.3,
-    0.25,
-    0.2,
-)
+HOURLY_PERCENTS = 30, 70, 100, 70, 40, 35, 35, 35, 40, 45, 60, 90, 80, 50, 30, 25, 20
 
 
 def measure() -> Iterator[Row]:
@@ -48,7 +27,7 @@ def measure() -> Iterator[Row]:
 
 
 def pricing_row(name: str, kinds: dict[str, Any]) -> Row:
-    problem, error = load_problem(name, FOLDER), 0.0
+    problem, error = ideal(load_problem(name, FOLDER)), 0.0
     for known in kinds.values():
         scheme = scheme_from(known["scheme"])
         cost = price_trips(problem, scheme, reference_trips(problem, scheme, known)).timetable.cost
@@ -57,9 +36,9 @@ def pricing_row(name: str, kinds: dict[str, Any]) -> Row:
 
 
 def search_row(name: str, kinds: dict[str, Any], limit: float) -> Row:
-    result, _, megabytes = planned_by_command(DATA / FOLDER / f"{name}.json", limit)
+    result, _, megabytes = planned_by_command(problem := ideal(load_problem(name, FOLDER)), limit)
     if limit == LIMITS_SECONDS[-1]:
-        check_plan(load_problem(name, FOLDER), result.plan)
+        check_plan(problem, result.plan)
     totals = {each.kind: each.cost.total for each in result.plan.alternatives}
     gaps = {
         key: min(
@@ -80,24 +59,10 @@ def search_row(name: str, kinds: dict[str, Any], limit: float) -> Row:
 
 
 def day_row() -> Row:
-    problem = read_data(f"{FOLDER}/{DAY_LINE}.json")
-    problem["demand_periods"] = [
-        {
-            "start_seconds": 3600 * hour,
-            "end_seconds": 3600 * (hour + 1),
-            "demand": {
-                "flows": [
-                    f | {"trips_per_hour": share * f["trips_per_hour"]}
-                    for f in problem["demand"]["flows"]
-                ]
-            },
-        }
-        for hour, share in enumerate(HOURLY_SHARES, 6)
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "day.json")).write_text(json.dumps(problem))
-        result, _, megabytes = planned_by_command(path, DAY_SECONDS, "--day")
-        check_day_plan(load_file(path), result.day_plan)
+    periods = ((hour, hour + 1, percent / 100) for hour, percent in enumerate(HOURLY_PERCENTS, 6))
+    problem = over_a_day(load_problem(DAY_LINE, FOLDER), *periods)
+    result, _, megabytes = planned_by_command(problem, DAY_SECONDS, "--day")
+    check_day_plan(problem, result.day_plan)
     days = ", ".join(
         f"{d.kind.name.lower()} {d.cost.total:,.0f}" for d in result.day_plan.alternatives
     )

@@ -10,6 +10,7 @@ from typing import Any
 from benchmarks.command import run
 from benchmarks.problems import DATA, load_problem, read_data, scheme_from
 from benchmarks.rows import Row
+from tests.support.conditions import ideal
 from tests.support.journeys import passenger_cost
 from tests.support.plans import check_plan
 from tests.support.pricing import price_trips, reference_trips
@@ -35,7 +36,7 @@ def measure() -> Iterator[Row]:
 
 
 def pricing_row(name: str, known: dict[str, Any]) -> Row:
-    problem, scheme = load_problem(name), scheme_from(known["scheme"])
+    problem, scheme = ideal(load_problem(name)), scheme_from(known["scheme"])
     trips = reference_trips(problem, scheme, known)
     pricing = partial(price_trips, problem, scheme, trips)
     error = abs(pricing().timetable.cost.passenger_total / known["passenger_total"] - 1)
@@ -49,7 +50,7 @@ def pricing_row(name: str, known: dict[str, Any]) -> Row:
 
 
 def search_row(name: str, known: dict[str, Any], seconds: float) -> Row:
-    problem = load_problem(name)
+    problem = ideal(load_problem(name))
     result = solve(problem, SolveOptions(time_limit_seconds=seconds, study=Study(plan=PlanStudy())))
     # The plain checker is slower than the search.
     if seconds == LIMITS_SECONDS[-1]:

@@ -1,6 +1,7 @@
 """Plans one urban rail line. The names here are the public ones; submodules may change."""
 
 from turnback_solver.api import best_all_stop, evaluate, export_mps, solve, warm_up
+from turnback_solver.conditions import Conditions
 from turnback_solver.costs import PassengerCosts, TrainType
 from turnback_solver.day_plan import Band, Block, DayAlternative, DayFigures, DayPlan
 from turnback_solver.demand import Demand, DemandPeriod, Flow
@@ -19,6 +20,7 @@ from turnback_solver.explanation import Change, ConflictingRule, Cure, Explanati
 from turnback_solver.faults import Fault, InvalidInputError
 from turnback_solver.line import Line, Section, Station, Turnback
 from turnback_solver.options import Backend, Method, SolveOptions
+from turnback_solver.performance import Incident, Performance, SectionPerformance, TurnbackSlack
 from turnback_solver.plan import Alternative, AlternativeKind, Impact, OmittedKind, Plan
 from turnback_solver.problem import Problem
 from turnback_solver.result import (
@@ -75,6 +77,7 @@ __all__ = [
     "ComparedScheme",
     "Comparison",
     "ComparisonStudy",
+    "Conditions",
     "ConflictingRule",
     "Cost",
     "Cure",
@@ -93,6 +96,7 @@ __all__ = [
     "Flow",
     "HistoryPoint",
     "Impact",
+    "Incident",
     "InvalidInputError",
     "Leg",
     "Line",
@@ -103,6 +107,7 @@ __all__ = [
     "Outcome",
     "Overtake",
     "PassengerCosts",
+    "Performance",
     "Phase",
     "PinnedRoute",
     "Plan",
@@ -122,6 +127,7 @@ __all__ = [
     "Scheme",
     "Section",
     "SectionFigures",
+    "SectionPerformance",
     "SolveOptions",
     "SolveStatus",
     "Station",
@@ -143,6 +149,7 @@ __all__ = [
     "TrainType",
     "Trip",
     "Turnback",
+    "TurnbackSlack",
     "UnrestrictedBest",
     "Violation",
     "best_all_stop",

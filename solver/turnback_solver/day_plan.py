@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from turnback_solver.evaluation import Cost, Violation
 from turnback_solver.explanation import Explanation
-from turnback_solver.plan import AlternativeKind, OmittedKind
+from turnback_solver.performance import Performance
+from turnback_solver.plan import AlternativeKind, Impact, OmittedKind
 from turnback_solver.rules import PlanRules
 from turnback_solver.scheme import Route, Scheme
 from turnback_solver.timetable import Trip
@@ -47,6 +48,7 @@ class DayFigures:
     transfers: float
     longest_interval_seconds: float
     highest_load_factor: float
+    longest_gap_seconds: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,9 @@ class DayAlternative:
     violations: tuple[Violation, ...] = ()
     notices: tuple[str, ...] = ()
     through_trips: tuple[Trip, ...] = ()
+    performance: Performance | None = None
+    station_impacts: tuple[Impact, ...] = ()
+    journey_impacts: tuple[Impact, ...] = ()
 
     @property
     def scheme(self) -> Scheme:

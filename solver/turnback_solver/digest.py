@@ -23,7 +23,7 @@ def digest_for(problem: Problem, options: SolveOptions) -> str:
     if not (study and (study.plan or study.day_plan)):
         unread.add("plan_rules")
         if not (options.runnable or (study and study.timetable)):
-            unread.add("timetable_rules")
+            unread |= {"timetable_rules", "conditions"}
     parts = (each.name for each in dataclasses.fields(problem) if each.name not in unread)
     return " ".join(_entries(problem, parts))
 

@@ -16,7 +16,10 @@ class Direction(Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """Money an hour. The passengers' parts, and so the total, are `None` if some cannot travel."""
+    """Money an hour. The passengers' parts, and so the total, are `None` if some cannot travel.
+
+    Only a timetable has crowding and delays, and only a day pays for its fleet.
+    """
 
     total: float | None
     operator_total: float
@@ -26,6 +29,9 @@ class Cost:
     passenger_waiting: float | None
     passenger_riding: float | None
     passenger_transfers: float | None
+    passenger_crowding: float | None = None
+    passenger_delays: float | None = None
+    operator_fleet: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

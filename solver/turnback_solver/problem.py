@@ -8,6 +8,7 @@ import copy
 from dataclasses import dataclass, field
 
 from turnback_solver._fields import Input
+from turnback_solver.conditions import Conditions
 from turnback_solver.costs import PassengerCosts, TrainType
 from turnback_solver.demand import Demand, DemandPeriod
 from turnback_solver.line import Line
@@ -37,6 +38,7 @@ class Problem(Input):
     currency: str = ""
     demand_periods: tuple[DemandPeriod, ...] = ()
     through_routes: tuple[ThroughRoute, ...] = ()
+    conditions: Conditions = field(default_factory=Conditions)
 
     def __post_init__(self) -> None:
         super().__post_init__()

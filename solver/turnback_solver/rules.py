@@ -31,6 +31,7 @@ class Rule(Enum):
     HEADWAY = auto()
     RUN_TIME = auto()
     TRAIN_BALANCE = auto()
+    PUNCTUALITY = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,3 +94,6 @@ class PlanRules(Input):
         Setting("Longest time between stopping trains, in seconds", least=1, most=3600),
     ] = None
     max_bands: Annotated[int, Setting("Most bands in a day", least=1, most=MAX_BANDS)] = 6
+    min_punctuality: Annotated[
+        float | None, Setting("Least share of trips that are punctual", most=1)
+    ] = None

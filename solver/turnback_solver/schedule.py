@@ -22,6 +22,7 @@ class ScheduledTrip(Input):
     stops: tuple[ScheduledStop, ...]
     train_type: str = ""
     empty: bool = False
+    block: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,8 @@ These names are not public: the two packages are released together.
 
 from turnback_solver._fields import fields_of
 from turnback_solver.api import pricer_for, quickest_paths_on, resume, warm_for_evaluating
+from turnback_solver.conditions import PUNCTUAL_SECONDS
+from turnback_solver.costs import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS, has_paper_costs
 from turnback_solver.demand import clock_time
 from turnback_solver.digest import changed_parts
 from turnback_solver.limits import (
@@ -29,6 +31,7 @@ from turnback_solver.limits import (
     MIN_TIME_LIMIT_SECONDS,
 )
 from turnback_solver.options import OPTIMAL_GAP
+from turnback_solver.performance import STANDARD_ERRORS
 from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.cores import share_of_cores
 from turnback_solver.track import Track, track_of
@@ -68,6 +71,10 @@ __all__ = [
     "MAX_TRAIN_TYPES",
     "MIN_TIME_LIMIT_SECONDS",
     "OPTIMAL_GAP",
+    "PAPER_PASSENGER_COSTS",
+    "PAPER_TRAIN_COSTS",
+    "PUNCTUAL_SECONDS",
+    "STANDARD_ERRORS",
     "Checkpoints",
     "Speller",
     "Track",
@@ -75,6 +82,7 @@ __all__ = [
     "clock_time",
     "day_faults",
     "fields_of",
+    "has_paper_costs",
     "model_faults",
     "number_faults",
     "option_faults",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from turnback_solver.evaluation import Cost, Direction, Violation
+from turnback_solver.performance import Performance
 from turnback_solver.rules import TimetableRules
 from turnback_solver.scheme import Scheme
 
@@ -126,3 +127,4 @@ class Timetable:
     violations: tuple[Violation, ...] = ()
     through_trips: tuple[Trip, ...] = ()
     through_overtakes: tuple[Overtake, ...] = ()
+    performance: Performance | None = None

@@ -57,6 +57,13 @@ class Track:
     def is_terminus(self, station: int) -> bool:
         return not all(way[station] for way in self.neighbours)
 
+    @cached_property
+    def depots(self) -> list[int]:
+        """Where trains enter and leave service: as marked, or else the termini or first station."""
+        stations = self.line.stations
+        marked = [index for index, station in enumerate(stations) if station.depot]
+        return marked or list(filter(self.is_terminus, range(len(stations)))) or [0]
+
     def run_seconds(self, section: int, direction: int) -> float:
         own = self.line.sections[section]
         inbound = own.inbound_run_seconds if direction == INBOUND else None

@@ -11,6 +11,7 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 import turnback_solver
 from tests.service.harness import solve_request, tiny
 from turnback.v1 import problem_pb2
+from turnback.v1.day_plan_pb2 import DayPlan
 from turnback_service.files.importing import settings
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.reading import Reading
@@ -67,7 +68,8 @@ def test_the_report_lists_it(extended, value, shown):
     rules[extended.group] = extended.message(max_drivers=value)
     result = SimpleNamespace(
         rules=rules["rules"],
-        timetable=SimpleNamespace(rules=rules["timetable_rules"]),
+        timetable=SimpleNamespace(rules=rules["timetable_rules"], HasField=lambda _: False),
+        day_plan=DayPlan(),
         HasField=lambda field: field == "timetable",
     )
     table = next(fresh(inputs, "input_sheets")(Subject(solve_request(tiny()).problem, result)))

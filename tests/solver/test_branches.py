@@ -11,9 +11,10 @@ from tests.solver.test_days import planned as day_planned
 from tests.solver.test_journeys import trip_of
 from tests.solver.test_plans import COSTS, TURNS, planned
 from tests.solver.test_timetables import RIGID, ruled, timetable_of
+from tests.support.conditions import ideal
 from tests.support.days import over_a_day
 from tests.support.graphs import length_km
-from tests.support.journeys import Travel, passenger_cost
+from tests.support.journeys import Travel, journey_cost, passenger_cost
 from tests.support.lines import (
     TRAIN,
     every_path_of,
@@ -206,7 +207,7 @@ def test_random_timetables_pass_the_checker_and_are_priced_alike(seed, monkeypat
     scheme = random_graph_scheme(seed, problem)
     timetable = timetable_of(problem, scheme, work_limit=300, time_limit_seconds=3)
     if timetable.trips:
-        assert (timetable.cost.passenger_total or math.inf) == pytest.approx(
+        assert journey_cost(timetable.cost) == pytest.approx(
             passenger_cost(problem, timetable.trips)
         )
     else:
@@ -297,7 +298,7 @@ def test_a_train_reverses_on_its_way_to_a_depot_on_another_branch():
 
 @pytest.mark.parametrize(("name", "kinds"), read_data("best-branched.json").items())
 def test_the_reference_timetables(name, kinds):
-    problem = load_problem(name, "problems-branched")
+    problem = ideal(load_problem(name, "problems-branched"))
     for known in kinds.values():
         scheme = scheme_from(known["scheme"])
         timetable = price_trips(problem, scheme, reference_trips(problem, scheme, known)).timetable

@@ -155,7 +155,9 @@ def test_ids_numbers_and_lists_from_a_notebook_are_converted():
         "789", {"79": 10}, {"8": {"priority": True}}, problem.train_types, max_routes=2
     )
     assert problem == dataclasses.replace(
-        plain, pinned_routes=(PinnedRoute(stops=("7", "8", "9"), train_type="1"),)
+        plain,
+        pinned_routes=(PinnedRoute(stops=("7", "8", "9"), train_type="1"),),
+        conditions=problem.conditions,
     )
     scheme = Scheme(routes=[Route(stops=[7, 8, 9], frequency=np.int8(2))])
     assert not evaluate(problem, scheme).violations

@@ -5,8 +5,9 @@ import random
 import pytest
 
 from benchmarks.problems import load_problem, read_data, scheme_from
+from tests.support.conditions import ideal
 from tests.support.graphs import path_of, run_seconds
-from tests.support.journeys import Travel, passenger_cost
+from tests.support.journeys import Travel, journey_cost, passenger_cost
 from tests.support.lines import line_problem, random_problem, random_scheme, scheme_of
 from tests.support.pricing import price_trips, reference_trips
 from turnback_solver import Direction, Event, PassengerCosts, Trip
@@ -83,7 +84,7 @@ def test_random_timetables_are_priced_and_loaded_as_by_following_each_passenger(
             continue
         plain = Travel(problem, trips)
         wrong_way += plain.wrong_way > 0
-        assert timetable.cost.passenger_total == pytest.approx(plain.cost), seed
+        assert journey_cost(timetable.cost) == pytest.approx(plain.cost), seed
         assert (
             figures.waiting_hours,
             figures.riding_hours,
@@ -112,11 +113,9 @@ def test_something_free_changes_no_cost_and_loses_no_passenger(prices):
     for seed in range(1, 7):
         problem, scheme, trips = random_case(seed, *prices)
         priced = price_trips(problem, scheme, trips)
-        cost = priced.timetable.cost.passenger_total
-        assert (math.inf if cost is None else cost) == pytest.approx(
-            passenger_cost(problem, trips)
-        ), seed
-        for section in priced.evaluation.sections if cost is not None else ():
+        cost = journey_cost(priced.timetable.cost)
+        assert cost == pytest.approx(passenger_cost(problem, trips)), seed
+        for section in priced.evaluation.sections if cost < math.inf else ():
             assert section.flow_per_hour >= section.demand_per_hour - 1e-6, seed
 
 
@@ -146,6 +145,6 @@ def test_the_example_in_the_docs():
 
 @pytest.mark.parametrize(("name", "known"), read_data("priced-timetables.json").items())
 def test_the_reference_timetables(name, known):
-    problem, scheme = load_problem(name), scheme_from(known["scheme"])
+    problem, scheme = ideal(load_problem(name)), scheme_from(known["scheme"])
     timetable = price_trips(problem, scheme, reference_trips(problem, scheme, known)).timetable
     assert timetable.cost.passenger_total == pytest.approx(known["passenger_total"], rel=1e-6)

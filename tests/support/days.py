@@ -9,19 +9,22 @@ from itertools import accumulate, pairwise
 
 import pytest
 
+from tests.support.conditions import IDEAL, ideal
 from tests.support.graphs import (
     direction_of,
     length_km,
     quickest_journeys,
     run_seconds,
     sections_of,
+    termini,
 )
-from tests.support.journeys import NOISE, TIE, hops, next_circuits
+from tests.support.journeys import NOISE, TIE, hops, next_circuits, right_ways, soonest_prices
 from tests.support.plans import (
     LOAD_NOISE,
     broken_scheme_rules,
     capacity_of,
     check_alternatives,
+    crowding_cost,
     kind_of,
     train_of,
 )
@@ -38,6 +41,7 @@ from turnback_solver import Demand, DemandPeriod, Direction, Scheme
 def over_a_day(problem, *periods):
     """From (start hour, end hour, factor on the problem's demand)."""
     flows = problem.demand.flows
+    problem = ideal(problem) if problem.conditions == IDEAL else problem
     return replace(
         problem,
         demand_periods=tuple(
@@ -160,7 +164,8 @@ def check_track(problem, day):
 
 def check_blocks(problem, day):
     turning = {s.id: s.turnback.seconds if s.turnback else 0 for s in problem.line.stations}
-    depots = {s.id for s in problem.line.stations if s.depot} or set(turning)
+    depots = {s.id for s in problem.line.stations if s.depot} or set(termini(problem.line))
+    depots = depots or {problem.line.stations[0].id}
     work, rotas = defaultdict(list), defaultdict(list)
     for trip in sorted(day.trips, key=lambda trip: trip.events[0].arrival_seconds):
         work[trip.block].append(trip)
@@ -197,8 +202,11 @@ def check_blocks(problem, day):
         lacking = list(accumulate(change for _, change in sorted(own)))
         assert lacking[-1] == 0, f"{station} ends the day with other trains than it began with"
         fleets[train] += max(lacking)
-    assert day.figures.trains_needed == len(rotas) == fleets.total(), "fleet"
-    assert all(t.fleet_size is None or fleets[t.id] <= t.fleet_size for t in problem.train_types)
+    used = Counter(blocks[0].train_type for blocks in rotas.values())
+    assert day.figures.trains_needed == len(rotas), "fleet"
+    # Only slack against delays is worth a further train.
+    assert used >= fleets if problem.conditions.delay_probability else used == fleets, "fleet"
+    assert all(t.fleet_size is None or used[t.id] <= t.fleet_size for t in problem.train_types)
 
 
 def check_day_cost(problem, day):
@@ -214,7 +222,10 @@ def check_day_cost(problem, day):
     )
     travel, prices = DayOfTravel(problem, every_trip(day)), problem.passenger_costs
     assert (day.cost.operator_time, day.cost.operator_distance) == pytest.approx((time, distance))
-    assert day.cost.total == pytest.approx(time + distance + travel.cost), "cost"
+    owned = (trains[kind] for kind in {b.train: b.train_type for b in day.blocks}.values())
+    fleet = sum(6 * t.cost_per_hour if t.cost_per_day is None else t.cost_per_day for t in owned)
+    passengers = travel.cost + crowding_cost(problem, day.routes, day) + day.cost.passenger_delays
+    assert day.cost.total == pytest.approx(time + distance + fleet + passengers), "cost"
     assert day.figures.stranded_passengers == pytest.approx(travel.stranded, abs=1e-6)
     if prices.wait_per_hour and prices.ride_per_hour and prices.per_transfer:
         for trip, loads in zip(every_trip(day), travel.on_board, strict=True):
@@ -245,7 +256,9 @@ class DayOfTravel:
     """Prices every boarding from the day's last to its first, and then follows the passengers."""
 
     def __init__(self, problem, trips):
-        prices = problem.passenger_costs
+        prices, self.problem = problem.passenger_costs, problem
+        self.change, alike = problem.conditions.change_seconds, soonest_prices(problem)
+        self.soonest = alike and DayOfTravel(replace(alike, demand_periods=()), trips)
         self.wait, self.ride = prices.wait_per_hour / HOUR, prices.ride_per_hour / HOUR
         self.transfer, self.cost, self.stranded = prices.per_transfer, 0, 0
         self.on_board = [[0.0] * len(trip.events) for trip in trips]
@@ -258,32 +271,38 @@ class DayOfTravel:
             for flow in (f for f in period.demand.flows if f.origin != f.destination):
                 flows[flow.destination].append((period, flow))
         for destination, own in flows.items():
-            self.follow(own, *self.choices(destination))
+            self.follow(own, *self.choices(destination)[:2])
 
     def choices(self, destination):
         """For one in time for a boarding, the cost and the one to take; and what follows each."""
-        from_platform, then, costs, by_event, later = {}, {}, {}, {}, {}
+        from_platform, then, costs, by_event, later, stays = {}, {}, {}, {}, {}, {}
+        best, _, stay_if_soonest = self.soonest.choices(destination) if self.soonest else [None] * 3
+        ways, straight = right_ways(self.problem, destination) if best else {}, {}
         for station, each in reversed(self.every):
             cost, then[each], now = 0, None, each.time + each.hop_seconds
+            straight[each] = each.next_station == destination
             if each.next_station != destination:
-                cost, then[each] = self.waiting(
-                    from_platform, self.next_at(each.next_station, now), now
-                )
+                first = self.next_at(each.next_station, now + self.change)
+                cost, then[each] = self.waiting(from_platform, first, now)
                 cost += self.transfer
                 event = each.trip, each.next_position
-                same = by_event.get(self.circuits.get(event, event))
-                if same and (stay := self.ride * (same.time - now) + costs[same]) <= cost + TIE:
-                    cost, then[each] = stay, same
-            costs[each], by_event[each.trip, each.position] = (
-                cost + self.ride * each.hop_seconds,
-                each,
-            )
+                if same := by_event.get(self.circuits.get(event, event)):
+                    stay = self.ride * (same.time - now) + costs[same]
+                    stays[each] = stay_if_soonest[each] if best else stay <= cost + TIE
+                    if stays[each]:
+                        cost, then[each], straight[each] = stay, same, straight[same]
+            costs[each] = own = cost + self.ride * each.hop_seconds
+            by_event[each.trip, each.position] = each
+            if (
+                best
+                and best[each][1] != each
+                and not (straight[each] and ways.get(station) == each.direction)
+            ):
+                own = math.inf
             passed_up = self.waiting(from_platform, later.get(station), each.time)
-            from_platform[each] = (
-                passed_up if passed_up[0] < costs[each] - TIE else (costs[each], each)
-            )
+            from_platform[each] = passed_up if passed_up[0] < own - TIE else (own, each)
             later[station] = each
-        return from_platform, then
+        return from_platform, then, stays
 
     def next_at(self, station, now):
         own = self.platforms[station]

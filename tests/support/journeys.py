@@ -2,8 +2,11 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
+
+from tests.support.graphs import direction_of, quickest_journeys
 
 HOUR = 3600
 NOISE = 1e-6
@@ -61,16 +64,41 @@ def seconds_until(boarding, now):
     return max(0, (boarding.time - now + NOISE) % HOUR - NOISE)
 
 
+def soonest_prices(problem):
+    """Where waiting is dearer than riding: the problem whose cheapest journeys are the soonest."""
+    prices = problem.passenger_costs
+    if prices.wait_per_hour <= prices.ride_per_hour:
+        return None
+    return replace(
+        problem, passenger_costs=replace(prices, wait_per_hour=0.9999 * prices.ride_per_hour)
+    )
+
+
+def right_ways(problem, destination):
+    """By origin, the direction of the quickest path, as a `Boarding` has it."""
+    paths = quickest_journeys(problem.line).items()
+    return {
+        origin: direction_of(problem.line, *path[:2]).value
+        for (origin, to), path in paths
+        if to == destination != origin
+    }
+
+
 class Journeys:
     """The cheapest way on to one destination from each boarding, improved until none changes."""
 
-    def __init__(self, prices, boardings, destination, circuits):
+    def __init__(self, problem, boardings, destination, circuits):
+        prices, self.change = problem.passenger_costs, problem.conditions.change_seconds
         self.wait, self.ride = prices.wait_per_hour / HOUR, prices.ride_per_hour / HOUR
-        self.transfer, self.boardings, self.destination = (
-            prices.per_transfer,
-            boardings,
-            destination,
-        )
+        self.transfer, self.destination = prices.per_transfer, destination
+        self.boardings, self.soonest = boardings, None
+        if alike := soonest_prices(problem):
+            self.soonest = Journeys(alike, boardings, destination, circuits)
+            ways = right_ways(problem, destination)
+            self.boardings = {
+                station: [b for b in own if self.soonest.is_sensible(station, b, ways.get(station))]
+                for station, own in boardings.items()
+            }
         every = [each for own in boardings.values() for each in own]
         self.by_event = {(each.trip, each.position): each for each in every}
         self.by_event |= {end: self.by_event[start] for end, start in circuits.items()}
@@ -81,6 +109,21 @@ class Journeys:
                 cost = self.ride * each.hop_seconds + self.on_arrival(each)[0]
                 self.costs[each] = min(cost, self.costs[each])
             every.reverse()
+
+    def is_sensible(self, station, boarding, right_way):
+        """Whether it is the best train from its own time on, or goes straight there."""
+        own = self.boardings[station]
+        missed = own[: own.index(boarding)]
+        rivals = (
+            self.wait * ((b.time - boarding.time) + HOUR * (b in missed)) + self.costs[b]
+            for b in own
+        )
+        if self.costs[boarding] <= min(rivals) + TIE:
+            return True
+        train, changes = boarding, False
+        while train and not changes:
+            _, train, _, changes = self.on_arrival(train)
+        return boarding.direction == right_way and not changes
 
     def on_platform(self, station, now):
         """The cost, the train to take, and the wait for it. The first train wins a tie."""
@@ -95,12 +138,14 @@ class Journeys:
         if came_by.next_station == self.destination:
             return 0, None, 0, False
         now = came_by.time + came_by.hop_seconds
-        cost, other, wait = self.on_platform(came_by.next_station, now)
+        cost, other, wait = self.on_platform(came_by.next_station, now + self.change)
+        cost += self.wait * self.change + self.transfer
         if same := self.by_event.get((came_by.trip, came_by.next_position)):
             hold = seconds_until(same, now)
-            if (stay := self.ride * hold + self.costs[same]) <= cost + self.transfer + TIE:
+            stay = self.ride * hold + self.costs[same]
+            if not self.soonest.on_arrival(came_by)[3] if self.soonest else stay <= cost + TIE:
                 return stay, same, hold, False
-        return cost + self.transfer, other, wait, True
+        return cost, other, wait + self.change, True
 
     def starts(self, origin):
         """For each gap between trains: its share of the hour, mean cost, train and mean wait."""
@@ -115,9 +160,7 @@ def each_start(problem, trips):
     circuits = next_circuits(trips, HOUR)
     for flow in problem.demand.flows:
         if flow.trips_per_hour and (to := flow.destination) != flow.origin:
-            journeys[to] = journeys.get(to) or Journeys(
-                problem.passenger_costs, boardings, to, circuits
-            )
+            journeys[to] = journeys.get(to) or Journeys(problem, boardings, to, circuits)
             for share, *choice in journeys[to].starts(flow.origin):
                 yield flow, share * flow.trips_per_hour, journeys[to], *choice
 
@@ -152,3 +195,10 @@ class Travel:
             self.wrong_way += count * (len(directions) > 1)
             self.costs[flow.origin, flow.destination] += count * cost
             self.seconds[flow.origin, flow.destination] += count * (waiting + riding)
+
+
+def journey_cost(cost):
+    """The part of the solver's cost that `passenger_cost` gives."""
+    if cost.total is None:
+        return math.inf
+    return cost.passenger_waiting + cost.passenger_riding + cost.passenger_transfers

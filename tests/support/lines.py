@@ -6,6 +6,7 @@ import random
 import string
 from itertools import accumulate, pairwise, permutations
 
+from tests.support.conditions import IDEAL, random_conditions
 from tests.support.graphs import every_path, path_of, sections_of
 from turnback_solver import (
     Demand,
@@ -44,6 +45,7 @@ def line_problem(ids="ABC", trips=None, stations=None, trains=(TRAIN,), costs=MI
         train_types=tuple(trains),
         passenger_costs=costs,
         rules=Rules(**rules),
+        conditions=IDEAL,
     )
 
 
@@ -116,6 +118,7 @@ def _random_own_line(seed, station_count, max_routes, top_frequency):
     least_frequency = draw.choice((1, 1, 2))
     return Problem(
         name=f"random-{seed}",
+        conditions=random_conditions(seed),
         line=Line(
             stations=tuple(_random_station(draw, ids, index) for index in range(station_count)),
             sections=tuple(

@@ -14,7 +14,7 @@ from tests.support.graphs import (
     sections_of,
     termini,
 )
-from tests.support.journeys import Travel, passenger_cost
+from tests.support.journeys import Travel, hops, passenger_cost
 from tests.support.timetables import HOUR, NOISE, check_timetable, every_trip
 from turnback_solver import AlternativeKind, ThroughRoute
 
@@ -41,7 +41,12 @@ def check_alternatives(plan):
     assert all(simpler > next_one for simpler, next_one in pairwise(totals))
     assert [each.kind for each in plan.omitted] == [k for k in AlternativeKind if k not in kinds]
     assert all(each.reason for each in plan.omitted)
-    affordable = (index for index, total in enumerate(totals) if total <= 1.01 * totals[-1])
+    errors = [getattr(each, "timetable", each).performance.cost_error for each in plan.alternatives]
+    affordable = (
+        index
+        for index, total in enumerate(totals)
+        if total - totals[-1] <= max(0.01 * totals[-1], 2 * math.hypot(errors[index], errors[-1]))
+    )
     assert plan.recommended_index == next(affordable, None)
     assert (plan.explanation is None) == bool(totals)
 
@@ -95,7 +100,27 @@ def check_cost(problem, alternative):
     distance = distance_cost(problem, timetable.scheme)
     assert (cost.operator_time, cost.operator_distance) == pytest.approx((time, distance)), "cost"
     total = time + distance + passenger_cost(problem, every_trip(timetable))
+    if cost.total is not None:
+        crowding = crowding_cost(problem, timetable.scheme.routes, timetable)
+        assert cost.passenger_crowding == pytest.approx(crowding, abs=1e-6), "cost"
+        assert problem.conditions.delay_probability or not cost.passenger_delays
+        total += crowding + cost.passenger_delays
     assert (math.inf if cost.total is None else cost.total) == pytest.approx(total), "cost"
+
+
+def crowding_cost(problem, routes, service):
+    """For the loads that its trips give."""
+    trips, cost = every_trip(service), 0
+    for _, hop in hops(problem, trips):
+        trip = trips[hop.trip]
+        route = (routes if hop.trip < len(service.trips) else problem.through_routes)[
+            trip.route_index
+        ]
+        capacity, load = capacity_of(problem, route), trip.events[hop.position].on_board
+        seats = None if isinstance(route, ThroughRoute) else train_of(problem, route).seats
+        seats = capacity / 5 if seats is None else seats
+        cost += hop.hop_seconds / HOUR * load * max(0, load - seats) / (capacity - seats)
+    return cost * problem.passenger_costs.ride_per_hour * problem.conditions.crowding_factor
 
 
 def check_loads(problem, timetable):

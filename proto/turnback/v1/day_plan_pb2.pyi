@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from turnback.v1 import evaluation_pb2 as _evaluation_pb2
 from turnback.v1 import explanation_pb2 as _explanation_pb2
+from turnback.v1 import performance_pb2 as _performance_pb2
 from turnback.v1 import plan_pb2 as _plan_pb2
 from turnback.v1 import problem_pb2 as _problem_pb2
 from turnback.v1 import scheme_pb2 as _scheme_pb2
@@ -113,6 +114,9 @@ class DayAlternative(_message.Message):
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     NOTICES_FIELD_NUMBER: _builtins.int
     THROUGH_TRIPS_FIELD_NUMBER: _builtins.int
+    PERFORMANCE_FIELD_NUMBER: _builtins.int
+    STATION_IMPACTS_FIELD_NUMBER: _builtins.int
+    JOURNEY_IMPACTS_FIELD_NUMBER: _builtins.int
     kind: _plan_pb2.AlternativeKind.ValueType
     """The simplest kind that includes all its routes."""
     @_builtins.property
@@ -156,6 +160,18 @@ class DayAlternative(_message.Message):
         problem's through_routes. They are in no block.
         """
 
+    @_builtins.property
+    def performance(self) -> _performance_pb2.Performance:
+        """Unset if it was stored by version 0.1, which priced ideal conditions."""
+
+    @_builtins.property
+    def station_impacts(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Impact]:
+        """As in an hour's alternative, but their trips_per_hour and cost_change are for the day."""
+
+    @_builtins.property
+    def journey_impacts(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Impact]:
+        """The journeys that gain most and lose most, likewise."""
+
     def __init__(
         self,
         *,
@@ -169,10 +185,13 @@ class DayAlternative(_message.Message):
         violations: _abc.Iterable[_evaluation_pb2.Violation] | None = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
         through_trips: _abc.Iterable[_timetable_pb2.Trip] | None = ...,
+        performance: _performance_pb2.Performance | None = ...,
+        station_impacts: _abc.Iterable[_plan_pb2.Impact] | None = ...,
+        journey_impacts: _abc.Iterable[_plan_pb2.Impact] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "figures", b"figures"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "figures", b"figures", "performance", b"performance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bands", b"bands", "blocks", b"blocks", "cost", b"cost", "figures", b"figures", "kind", b"kind", "notices", b"notices", "routes", b"routes", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bands", b"bands", "blocks", b"blocks", "cost", b"cost", "figures", b"figures", "journey_impacts", b"journey_impacts", "kind", b"kind", "notices", b"notices", "performance", b"performance", "routes", b"routes", "station_impacts", b"station_impacts", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -287,6 +306,7 @@ class DayFigures(_message.Message):
     TRANSFERS_FIELD_NUMBER: _builtins.int
     LONGEST_INTERVAL_SECONDS_FIELD_NUMBER: _builtins.int
     HIGHEST_LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    LONGEST_GAP_SECONDS_FIELD_NUMBER: _builtins.int
     trains_needed: _builtins.int
     """The fleet: the fewest trains that can work its trips."""
     train_hours: _builtins.float
@@ -311,6 +331,8 @@ class DayFigures(_message.Message):
     """
     highest_load_factor: _builtins.float
     """The load of the fullest train on its fullest section, as a share of its capacity."""
+    longest_gap_seconds: _builtins.float
+    """As longest_interval_seconds, but only between two trains."""
     def __init__(
         self,
         *,
@@ -325,15 +347,18 @@ class DayFigures(_message.Message):
         transfers: _builtins.float | None = ...,
         longest_interval_seconds: _builtins.float | None = ...,
         highest_load_factor: _builtins.float | None = ...,
+        longest_gap_seconds: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_km", b"_empty_km", "_highest_load_factor", b"_highest_load_factor", "_longest_interval_seconds", b"_longest_interval_seconds", "_passengers", b"_passengers", "_riding_hours", b"_riding_hours", "_stranded_passengers", b"_stranded_passengers", "_train_hours", b"_train_hours", "_train_km", b"_train_km", "_transfers", b"_transfers", "_waiting_hours", b"_waiting_hours", "empty_km", b"empty_km", "highest_load_factor", b"highest_load_factor", "longest_interval_seconds", b"longest_interval_seconds", "passengers", b"passengers", "riding_hours", b"riding_hours", "stranded_passengers", b"stranded_passengers", "train_hours", b"train_hours", "train_km", b"train_km", "transfers", b"transfers", "waiting_hours", b"waiting_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_km", b"_empty_km", "_highest_load_factor", b"_highest_load_factor", "_longest_gap_seconds", b"_longest_gap_seconds", "_longest_interval_seconds", b"_longest_interval_seconds", "_passengers", b"_passengers", "_riding_hours", b"_riding_hours", "_stranded_passengers", b"_stranded_passengers", "_train_hours", b"_train_hours", "_train_km", b"_train_km", "_transfers", b"_transfers", "_waiting_hours", b"_waiting_hours", "empty_km", b"empty_km", "highest_load_factor", b"highest_load_factor", "longest_gap_seconds", b"longest_gap_seconds", "longest_interval_seconds", b"longest_interval_seconds", "passengers", b"passengers", "riding_hours", b"riding_hours", "stranded_passengers", b"stranded_passengers", "train_hours", b"train_hours", "train_km", b"train_km", "transfers", b"transfers", "waiting_hours", b"waiting_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_km", b"_empty_km", "_highest_load_factor", b"_highest_load_factor", "_longest_interval_seconds", b"_longest_interval_seconds", "_passengers", b"_passengers", "_riding_hours", b"_riding_hours", "_stranded_passengers", b"_stranded_passengers", "_train_hours", b"_train_hours", "_train_km", b"_train_km", "_transfers", b"_transfers", "_waiting_hours", b"_waiting_hours", "empty_km", b"empty_km", "highest_load_factor", b"highest_load_factor", "longest_interval_seconds", b"longest_interval_seconds", "passengers", b"passengers", "riding_hours", b"riding_hours", "stranded_passengers", b"stranded_passengers", "train_hours", b"train_hours", "train_km", b"train_km", "trains_needed", b"trains_needed", "transfers", b"transfers", "waiting_hours", b"waiting_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_km", b"_empty_km", "_highest_load_factor", b"_highest_load_factor", "_longest_gap_seconds", b"_longest_gap_seconds", "_longest_interval_seconds", b"_longest_interval_seconds", "_passengers", b"_passengers", "_riding_hours", b"_riding_hours", "_stranded_passengers", b"_stranded_passengers", "_train_hours", b"_train_hours", "_train_km", b"_train_km", "_transfers", b"_transfers", "_waiting_hours", b"_waiting_hours", "empty_km", b"empty_km", "highest_load_factor", b"highest_load_factor", "longest_gap_seconds", b"longest_gap_seconds", "longest_interval_seconds", b"longest_interval_seconds", "passengers", b"passengers", "riding_hours", b"riding_hours", "stranded_passengers", b"stranded_passengers", "train_hours", b"train_hours", "train_km", b"train_km", "trains_needed", b"trains_needed", "transfers", b"transfers", "waiting_hours", b"waiting_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__empty_km: _TypeAlias = _typing.Literal["empty_km"]  # noqa: Y015
     _WhichOneofArgType__empty_km: _TypeAlias = _typing.Literal["_empty_km", b"_empty_km"]  # noqa: Y015
     _WhichOneofReturnType__highest_load_factor: _TypeAlias = _typing.Literal["highest_load_factor"]  # noqa: Y015
     _WhichOneofArgType__highest_load_factor: _TypeAlias = _typing.Literal["_highest_load_factor", b"_highest_load_factor"]  # noqa: Y015
+    _WhichOneofReturnType__longest_gap_seconds: _TypeAlias = _typing.Literal["longest_gap_seconds"]  # noqa: Y015
+    _WhichOneofArgType__longest_gap_seconds: _TypeAlias = _typing.Literal["_longest_gap_seconds", b"_longest_gap_seconds"]  # noqa: Y015
     _WhichOneofReturnType__longest_interval_seconds: _TypeAlias = _typing.Literal["longest_interval_seconds"]  # noqa: Y015
     _WhichOneofArgType__longest_interval_seconds: _TypeAlias = _typing.Literal["_longest_interval_seconds", b"_longest_interval_seconds"]  # noqa: Y015
     _WhichOneofReturnType__passengers: _TypeAlias = _typing.Literal["passengers"]  # noqa: Y015
@@ -354,6 +379,8 @@ class DayFigures(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__empty_km) -> _WhichOneofReturnType__empty_km | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__highest_load_factor) -> _WhichOneofReturnType__highest_load_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longest_gap_seconds) -> _WhichOneofReturnType__longest_gap_seconds | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__longest_interval_seconds) -> _WhichOneofReturnType__longest_interval_seconds | None: ...
     @_typing.overload

@@ -76,6 +76,8 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """Each station ends the day with the trains that it began with. At a station, for a train type;
     trains gained.
     """
+    RULE_PUNCTUALITY: _Rule.ValueType  # 21
+    """At least min_punctuality of a plan's trips end at most 180 s late. A share."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """A rule of the model. Each comment gives the place and unit of its violations."""
@@ -130,6 +132,8 @@ RULE_TRAIN_BALANCE: Rule.ValueType  # 20
 """Each station ends the day with the trains that it began with. At a station, for a train type;
 trains gained.
 """
+RULE_PUNCTUALITY: Rule.ValueType  # 21
+"""At least min_punctuality of a plan's trips end at most 180 s late. A share."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 class _Direction:
@@ -232,12 +236,15 @@ class Cost(_message.Message):
     PASSENGER_WAITING_FIELD_NUMBER: _builtins.int
     PASSENGER_RIDING_FIELD_NUMBER: _builtins.int
     PASSENGER_TRANSFERS_FIELD_NUMBER: _builtins.int
+    PASSENGER_CROWDING_FIELD_NUMBER: _builtins.int
+    PASSENGER_DELAYS_FIELD_NUMBER: _builtins.int
+    OPERATOR_FLEET_FIELD_NUMBER: _builtins.int
     total: _builtins.float
     """operator_total + passenger_total."""
     operator_total: _builtins.float
-    """operator_time + operator_distance."""
+    """operator_time + operator_distance + operator_fleet."""
     passenger_total: _builtins.float
-    """passenger_waiting + passenger_riding + passenger_transfers."""
+    """The sum of the other fields that begin with passenger_."""
     operator_time: _builtins.float
     """The cost of train-hours."""
     operator_distance: _builtins.float
@@ -248,6 +255,12 @@ class Cost(_message.Message):
     """The cost of time on board."""
     passenger_transfers: _builtins.float
     """The penalty for changes of train."""
+    passenger_crowding: _builtins.float
+    """The cost of riding in trains with more passengers than seats. Only a timetable has it."""
+    passenger_delays: _builtins.float
+    """What late trains add to journeys, as the mean of random runs. Only a timetable has it."""
+    operator_fleet: _builtins.float
+    """cost_per_day for each train of the fleet. Only a day has it."""
     def __init__(
         self,
         *,
@@ -259,17 +272,26 @@ class Cost(_message.Message):
         passenger_waiting: _builtins.float | None = ...,
         passenger_riding: _builtins.float | None = ...,
         passenger_transfers: _builtins.float | None = ...,
+        passenger_crowding: _builtins.float | None = ...,
+        passenger_delays: _builtins.float | None = ...,
+        operator_fleet: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_operator_distance", b"_operator_distance", "_operator_time", b"_operator_time", "_operator_total", b"_operator_total", "_passenger_riding", b"_passenger_riding", "_passenger_total", b"_passenger_total", "_passenger_transfers", b"_passenger_transfers", "_passenger_waiting", b"_passenger_waiting", "_total", b"_total", "operator_distance", b"operator_distance", "operator_time", b"operator_time", "operator_total", b"operator_total", "passenger_riding", b"passenger_riding", "passenger_total", b"passenger_total", "passenger_transfers", b"passenger_transfers", "passenger_waiting", b"passenger_waiting", "total", b"total"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_operator_distance", b"_operator_distance", "_operator_fleet", b"_operator_fleet", "_operator_time", b"_operator_time", "_operator_total", b"_operator_total", "_passenger_crowding", b"_passenger_crowding", "_passenger_delays", b"_passenger_delays", "_passenger_riding", b"_passenger_riding", "_passenger_total", b"_passenger_total", "_passenger_transfers", b"_passenger_transfers", "_passenger_waiting", b"_passenger_waiting", "_total", b"_total", "operator_distance", b"operator_distance", "operator_fleet", b"operator_fleet", "operator_time", b"operator_time", "operator_total", b"operator_total", "passenger_crowding", b"passenger_crowding", "passenger_delays", b"passenger_delays", "passenger_riding", b"passenger_riding", "passenger_total", b"passenger_total", "passenger_transfers", b"passenger_transfers", "passenger_waiting", b"passenger_waiting", "total", b"total"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_operator_distance", b"_operator_distance", "_operator_time", b"_operator_time", "_operator_total", b"_operator_total", "_passenger_riding", b"_passenger_riding", "_passenger_total", b"_passenger_total", "_passenger_transfers", b"_passenger_transfers", "_passenger_waiting", b"_passenger_waiting", "_total", b"_total", "operator_distance", b"operator_distance", "operator_time", b"operator_time", "operator_total", b"operator_total", "passenger_riding", b"passenger_riding", "passenger_total", b"passenger_total", "passenger_transfers", b"passenger_transfers", "passenger_waiting", b"passenger_waiting", "total", b"total"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_operator_distance", b"_operator_distance", "_operator_fleet", b"_operator_fleet", "_operator_time", b"_operator_time", "_operator_total", b"_operator_total", "_passenger_crowding", b"_passenger_crowding", "_passenger_delays", b"_passenger_delays", "_passenger_riding", b"_passenger_riding", "_passenger_total", b"_passenger_total", "_passenger_transfers", b"_passenger_transfers", "_passenger_waiting", b"_passenger_waiting", "_total", b"_total", "operator_distance", b"operator_distance", "operator_fleet", b"operator_fleet", "operator_time", b"operator_time", "operator_total", b"operator_total", "passenger_crowding", b"passenger_crowding", "passenger_delays", b"passenger_delays", "passenger_riding", b"passenger_riding", "passenger_total", b"passenger_total", "passenger_transfers", b"passenger_transfers", "passenger_waiting", b"passenger_waiting", "total", b"total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__operator_distance: _TypeAlias = _typing.Literal["operator_distance"]  # noqa: Y015
     _WhichOneofArgType__operator_distance: _TypeAlias = _typing.Literal["_operator_distance", b"_operator_distance"]  # noqa: Y015
+    _WhichOneofReturnType__operator_fleet: _TypeAlias = _typing.Literal["operator_fleet"]  # noqa: Y015
+    _WhichOneofArgType__operator_fleet: _TypeAlias = _typing.Literal["_operator_fleet", b"_operator_fleet"]  # noqa: Y015
     _WhichOneofReturnType__operator_time: _TypeAlias = _typing.Literal["operator_time"]  # noqa: Y015
     _WhichOneofArgType__operator_time: _TypeAlias = _typing.Literal["_operator_time", b"_operator_time"]  # noqa: Y015
     _WhichOneofReturnType__operator_total: _TypeAlias = _typing.Literal["operator_total"]  # noqa: Y015
     _WhichOneofArgType__operator_total: _TypeAlias = _typing.Literal["_operator_total", b"_operator_total"]  # noqa: Y015
+    _WhichOneofReturnType__passenger_crowding: _TypeAlias = _typing.Literal["passenger_crowding"]  # noqa: Y015
+    _WhichOneofArgType__passenger_crowding: _TypeAlias = _typing.Literal["_passenger_crowding", b"_passenger_crowding"]  # noqa: Y015
+    _WhichOneofReturnType__passenger_delays: _TypeAlias = _typing.Literal["passenger_delays"]  # noqa: Y015
+    _WhichOneofArgType__passenger_delays: _TypeAlias = _typing.Literal["_passenger_delays", b"_passenger_delays"]  # noqa: Y015
     _WhichOneofReturnType__passenger_riding: _TypeAlias = _typing.Literal["passenger_riding"]  # noqa: Y015
     _WhichOneofArgType__passenger_riding: _TypeAlias = _typing.Literal["_passenger_riding", b"_passenger_riding"]  # noqa: Y015
     _WhichOneofReturnType__passenger_total: _TypeAlias = _typing.Literal["passenger_total"]  # noqa: Y015
@@ -283,9 +305,15 @@ class Cost(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__operator_distance) -> _WhichOneofReturnType__operator_distance | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__operator_fleet) -> _WhichOneofReturnType__operator_fleet | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__operator_time) -> _WhichOneofReturnType__operator_time | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__operator_total) -> _WhichOneofReturnType__operator_total | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passenger_crowding) -> _WhichOneofReturnType__passenger_crowding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passenger_delays) -> _WhichOneofReturnType__passenger_delays | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__passenger_riding) -> _WhichOneofReturnType__passenger_riding | None: ...
     @_typing.overload

@@ -39,6 +39,7 @@ class Problem(_message.Message):
     CURRENCY_FIELD_NUMBER: _builtins.int
     DEMAND_PERIODS_FIELD_NUMBER: _builtins.int
     THROUGH_ROUTES_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people. Default: none."""
     currency: _builtins.str
@@ -93,6 +94,12 @@ class Problem(_message.Message):
     def through_routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ThroughRoute]:
         """Other lines' trains on this line's track: up to 16. Default: none."""
 
+    @_builtins.property
+    def conditions(self) -> Global___Conditions:
+        """Standing, delays and time to change, which every timetable is priced with. Default: each
+        field's own default.
+        """
+
     def __init__(
         self,
         *,
@@ -109,10 +116,11 @@ class Problem(_message.Message):
         currency: _builtins.str = ...,
         demand_periods: _abc.Iterable[Global___DemandPeriod] | None = ...,
         through_routes: _abc.Iterable[Global___ThroughRoute] | None = ...,
+        conditions: Global___Conditions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "plan_rules", b"plan_rules", "rules", b"rules", "timetable_rules", b"timetable_rules"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["conditions", b"conditions", "demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "plan_rules", b"plan_rules", "rules", b"rules", "timetable_rules", b"timetable_rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "currency", b"currency", "demand", b"demand", "demand_periods", b"demand_periods", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "plan_rules", b"plan_rules", "rules", b"rules", "through_routes", b"through_routes", "timetable_rules", b"timetable_rules", "train_types", b"train_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "conditions", b"conditions", "currency", b"currency", "demand", b"demand", "demand_periods", b"demand_periods", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "plan_rules", b"plan_rules", "rules", b"rules", "through_routes", b"through_routes", "timetable_rules", b"timetable_rules", "train_types", b"train_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -120,7 +128,7 @@ Global___Problem: _TypeAlias = Problem  # noqa: Y015
 
 @_typing.final
 class Line(_message.Message):
-    """A line without branches. "Outbound" is the order in which its stations are listed."""
+    """Stations and track. "Outbound" is the direction of its sections."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -180,8 +188,8 @@ class Station(_message.Message):
     timetables and plans heed it. Default: false.
     """
     depot: _builtins.bool
-    """Whether trains are kept here. If any station is a depot, trains enter and leave service only
-    at depots. Only the plan of a day heeds it. Default: false.
+    """Whether trains enter and leave service here. If no station is a depot, the termini are, or on
+    a ring without one the first station. Only the plan of a day heeds it. Default: false.
     """
     @_builtins.property
     def turnback(self) -> Global___Turnback:
@@ -423,6 +431,8 @@ class TrainType(_message.Message):
     COST_PER_HOUR_FIELD_NUMBER: _builtins.int
     COST_PER_KM_FIELD_NUMBER: _builtins.int
     FLEET_SIZE_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    COST_PER_DAY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique in the problem; routes refer to it. Required."""
     capacity: _builtins.float
@@ -433,6 +443,10 @@ class TrainType(_message.Message):
     """The cost of one train for a kilometre. Required."""
     fleet_size: _builtins.int
     """How many such trains exist. Default: no limit."""
+    seats: _builtins.float
+    """How many of its passengers can sit, up to its capacity. Default: a fifth of the capacity."""
+    cost_per_day: _builtins.float
+    """What a day pays for each such train of its fleet. Default: six times cost_per_hour."""
     def __init__(
         self,
         *,
@@ -441,27 +455,37 @@ class TrainType(_message.Message):
         cost_per_hour: _builtins.float | None = ...,
         cost_per_km: _builtins.float | None = ...,
         fleet_size: _builtins.int | None = ...,
+        seats: _builtins.float | None = ...,
+        cost_per_day: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost_per_hour", b"_cost_per_hour", "_cost_per_km", b"_cost_per_km", "_fleet_size", b"_fleet_size", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_km", b"cost_per_km", "fleet_size", b"fleet_size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost_per_day", b"_cost_per_day", "_cost_per_hour", b"_cost_per_hour", "_cost_per_km", b"_cost_per_km", "_fleet_size", b"_fleet_size", "_seats", b"_seats", "capacity", b"capacity", "cost_per_day", b"cost_per_day", "cost_per_hour", b"cost_per_hour", "cost_per_km", b"cost_per_km", "fleet_size", b"fleet_size", "seats", b"seats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost_per_hour", b"_cost_per_hour", "_cost_per_km", b"_cost_per_km", "_fleet_size", b"_fleet_size", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_km", b"cost_per_km", "fleet_size", b"fleet_size", "id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost_per_day", b"_cost_per_day", "_cost_per_hour", b"_cost_per_hour", "_cost_per_km", b"_cost_per_km", "_fleet_size", b"_fleet_size", "_seats", b"_seats", "capacity", b"capacity", "cost_per_day", b"cost_per_day", "cost_per_hour", b"cost_per_hour", "cost_per_km", b"cost_per_km", "fleet_size", b"fleet_size", "id", b"id", "seats", b"seats"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
     _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__cost_per_day: _TypeAlias = _typing.Literal["cost_per_day"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_day: _TypeAlias = _typing.Literal["_cost_per_day", b"_cost_per_day"]  # noqa: Y015
     _WhichOneofReturnType__cost_per_hour: _TypeAlias = _typing.Literal["cost_per_hour"]  # noqa: Y015
     _WhichOneofArgType__cost_per_hour: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour"]  # noqa: Y015
     _WhichOneofReturnType__cost_per_km: _TypeAlias = _typing.Literal["cost_per_km"]  # noqa: Y015
     _WhichOneofArgType__cost_per_km: _TypeAlias = _typing.Literal["_cost_per_km", b"_cost_per_km"]  # noqa: Y015
     _WhichOneofReturnType__fleet_size: _TypeAlias = _typing.Literal["fleet_size"]  # noqa: Y015
     _WhichOneofArgType__fleet_size: _TypeAlias = _typing.Literal["_fleet_size", b"_fleet_size"]  # noqa: Y015
+    _WhichOneofReturnType__seats: _TypeAlias = _typing.Literal["seats"]  # noqa: Y015
+    _WhichOneofArgType__seats: _TypeAlias = _typing.Literal["_seats", b"_seats"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_day) -> _WhichOneofReturnType__cost_per_day | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_hour) -> _WhichOneofReturnType__cost_per_hour | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_km) -> _WhichOneofReturnType__cost_per_km | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fleet_size) -> _WhichOneofReturnType__fleet_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seats) -> _WhichOneofReturnType__seats | None: ...
 
 Global___TrainType: _TypeAlias = TrainType  # noqa: Y015
 
@@ -757,6 +781,7 @@ class PlanRules(_message.Message):
     MAX_LOAD_FACTOR_FIELD_NUMBER: _builtins.int
     MAX_INTERVAL_SECONDS_FIELD_NUMBER: _builtins.int
     MAX_BANDS_FIELD_NUMBER: _builtins.int
+    MIN_PUNCTUALITY_FIELD_NUMBER: _builtins.int
     max_trains_per_cycle: _builtins.int
     """The most trains each way before the timetable repeats, from 1 to 60. Routes with 12, 6 and 6
     trains an hour repeat after 4. Default: 6.
@@ -771,6 +796,8 @@ class PlanRules(_message.Message):
     """
     max_bands: _builtins.int
     """The most spans of a day that each have frequencies of their own, from 1 to 24. Default: 6."""
+    min_punctuality: _builtins.float
+    """The least share of trips, from 0 to 1, that end at most 180 s late. Default: no limit."""
     def __init__(
         self,
         *,
@@ -778,10 +805,11 @@ class PlanRules(_message.Message):
         max_load_factor: _builtins.float | None = ...,
         max_interval_seconds: _builtins.float | None = ...,
         max_bands: _builtins.int | None = ...,
+        min_punctuality: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_bands: _TypeAlias = _typing.Literal["max_bands"]  # noqa: Y015
     _WhichOneofArgType__max_bands: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands"]  # noqa: Y015
@@ -791,6 +819,8 @@ class PlanRules(_message.Message):
     _WhichOneofArgType__max_load_factor: _TypeAlias = _typing.Literal["_max_load_factor", b"_max_load_factor"]  # noqa: Y015
     _WhichOneofReturnType__max_trains_per_cycle: _TypeAlias = _typing.Literal["max_trains_per_cycle"]  # noqa: Y015
     _WhichOneofArgType__max_trains_per_cycle: _TypeAlias = _typing.Literal["_max_trains_per_cycle", b"_max_trains_per_cycle"]  # noqa: Y015
+    _WhichOneofReturnType__min_punctuality: _TypeAlias = _typing.Literal["min_punctuality"]  # noqa: Y015
+    _WhichOneofArgType__min_punctuality: _TypeAlias = _typing.Literal["_min_punctuality", b"_min_punctuality"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_bands) -> _WhichOneofReturnType__max_bands | None: ...
     @_typing.overload
@@ -799,5 +829,76 @@ class PlanRules(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_load_factor) -> _WhichOneofReturnType__max_load_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trains_per_cycle) -> _WhichOneofReturnType__max_trains_per_cycle | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_punctuality) -> _WhichOneofReturnType__min_punctuality | None: ...
 
 Global___PlanRules: _TypeAlias = PlanRules  # noqa: Y015
+
+@_typing.final
+class Conditions(_message.Message):
+    """How a real railway differs from one that keeps time and seats everybody. With change_seconds,
+    crowding_factor and delay_probability at 0, an hour's timetable costs what its planned times do.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANGE_SECONDS_FIELD_NUMBER: _builtins.int
+    CROWDING_FACTOR_FIELD_NUMBER: _builtins.int
+    DELAY_PROBABILITY_FIELD_NUMBER: _builtins.int
+    MEAN_DELAY_SECONDS_FIELD_NUMBER: _builtins.int
+    RECOVERY_SHARE_FIELD_NUMBER: _builtins.int
+    SECONDS_PER_PASSENGER_FIELD_NUMBER: _builtins.int
+    change_seconds: _builtins.float
+    """The least time from being off one train to boarding another, up to 1800. Default: 60."""
+    crowding_factor: _builtins.float
+    """What a minute in a full train costs beyond one in a seat, as a share of it, up to 100.
+    Default: 0.7.
+    """
+    delay_probability: _builtins.float
+    """The chance that a stop overruns, from 0 to 1. Default: 0.1."""
+    mean_delay_seconds: _builtins.float
+    """The mean of an overrun, which is exponential, up to 1800. Default: 30."""
+    recovery_share: _builtins.float
+    """The share of a section's run time that a late train can make up, up to 0.5. Default: 0.05."""
+    seconds_per_passenger: _builtins.float
+    """What each further boarder adds to the stop of a late train, up to 10. Default: 0.04."""
+    def __init__(
+        self,
+        *,
+        change_seconds: _builtins.float | None = ...,
+        crowding_factor: _builtins.float | None = ...,
+        delay_probability: _builtins.float | None = ...,
+        mean_delay_seconds: _builtins.float | None = ...,
+        recovery_share: _builtins.float | None = ...,
+        seconds_per_passenger: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_seconds", b"_change_seconds", "_crowding_factor", b"_crowding_factor", "_delay_probability", b"_delay_probability", "_mean_delay_seconds", b"_mean_delay_seconds", "_recovery_share", b"_recovery_share", "_seconds_per_passenger", b"_seconds_per_passenger", "change_seconds", b"change_seconds", "crowding_factor", b"crowding_factor", "delay_probability", b"delay_probability", "mean_delay_seconds", b"mean_delay_seconds", "recovery_share", b"recovery_share", "seconds_per_passenger", b"seconds_per_passenger"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_seconds", b"_change_seconds", "_crowding_factor", b"_crowding_factor", "_delay_probability", b"_delay_probability", "_mean_delay_seconds", b"_mean_delay_seconds", "_recovery_share", b"_recovery_share", "_seconds_per_passenger", b"_seconds_per_passenger", "change_seconds", b"change_seconds", "crowding_factor", b"crowding_factor", "delay_probability", b"delay_probability", "mean_delay_seconds", b"mean_delay_seconds", "recovery_share", b"recovery_share", "seconds_per_passenger", b"seconds_per_passenger"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__change_seconds: _TypeAlias = _typing.Literal["change_seconds"]  # noqa: Y015
+    _WhichOneofArgType__change_seconds: _TypeAlias = _typing.Literal["_change_seconds", b"_change_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__crowding_factor: _TypeAlias = _typing.Literal["crowding_factor"]  # noqa: Y015
+    _WhichOneofArgType__crowding_factor: _TypeAlias = _typing.Literal["_crowding_factor", b"_crowding_factor"]  # noqa: Y015
+    _WhichOneofReturnType__delay_probability: _TypeAlias = _typing.Literal["delay_probability"]  # noqa: Y015
+    _WhichOneofArgType__delay_probability: _TypeAlias = _typing.Literal["_delay_probability", b"_delay_probability"]  # noqa: Y015
+    _WhichOneofReturnType__mean_delay_seconds: _TypeAlias = _typing.Literal["mean_delay_seconds"]  # noqa: Y015
+    _WhichOneofArgType__mean_delay_seconds: _TypeAlias = _typing.Literal["_mean_delay_seconds", b"_mean_delay_seconds"]  # noqa: Y015
+    _WhichOneofReturnType__recovery_share: _TypeAlias = _typing.Literal["recovery_share"]  # noqa: Y015
+    _WhichOneofArgType__recovery_share: _TypeAlias = _typing.Literal["_recovery_share", b"_recovery_share"]  # noqa: Y015
+    _WhichOneofReturnType__seconds_per_passenger: _TypeAlias = _typing.Literal["seconds_per_passenger"]  # noqa: Y015
+    _WhichOneofArgType__seconds_per_passenger: _TypeAlias = _typing.Literal["_seconds_per_passenger", b"_seconds_per_passenger"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__change_seconds) -> _WhichOneofReturnType__change_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crowding_factor) -> _WhichOneofReturnType__crowding_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delay_probability) -> _WhichOneofReturnType__delay_probability | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mean_delay_seconds) -> _WhichOneofReturnType__mean_delay_seconds | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovery_share) -> _WhichOneofReturnType__recovery_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds_per_passenger) -> _WhichOneofReturnType__seconds_per_passenger | None: ...
+
+Global___Conditions: _TypeAlias = Conditions  # noqa: Y015

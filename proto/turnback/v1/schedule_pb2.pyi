@@ -52,12 +52,17 @@ class ScheduledTrip(_message.Message):
     STOPS_FIELD_NUMBER: _builtins.int
     TRAIN_TYPE_FIELD_NUMBER: _builtins.int
     EMPTY_FIELD_NUMBER: _builtins.int
+    BLOCK_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """What messages call it. Default: its position, from 1."""
     train_type: _builtins.str
     """A train type's id. Default: the first type."""
     empty: _builtins.bool
     """Whether it carries no passengers, as on a run to or from a depot. Default: false."""
+    block: _builtins.str
+    """One train works the trips with the same block. Default: none. If no two trips share a block,
+    they are linked into trains with the slack at turn-backs that costs least.
+    """
     @_builtins.property
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledStop]:
         """Two or more, in the order of travel. It passes the stations between them."""
@@ -69,10 +74,11 @@ class ScheduledTrip(_message.Message):
         stops: _abc.Iterable[Global___ScheduledStop] | None = ...,
         train_type: _builtins.str = ...,
         empty: _builtins.bool = ...,
+        block: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["empty", b"empty", "id", b"id", "stops", b"stops", "train_type", b"train_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["block", b"block", "empty", b"empty", "id", b"id", "stops", b"stops", "train_type", b"train_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

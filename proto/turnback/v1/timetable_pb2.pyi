@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from turnback.v1 import evaluation_pb2 as _evaluation_pb2
+from turnback.v1 import performance_pb2 as _performance_pb2
 from turnback.v1 import problem_pb2 as _problem_pb2
 from turnback.v1 import scheme_pb2 as _scheme_pb2
 import builtins as _builtins
@@ -70,6 +71,7 @@ class Timetable(_message.Message):
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     THROUGH_TRIPS_FIELD_NUMBER: _builtins.int
     THROUGH_OVERTAKES_FIELD_NUMBER: _builtins.int
+    PERFORMANCE_FIELD_NUMBER: _builtins.int
     status: Global___TimetableStatus.ValueType
     """What was found."""
     @_builtins.property
@@ -133,6 +135,10 @@ class Timetable(_message.Message):
         in through_trips. They are never overtaken themselves.
         """
 
+    @_builtins.property
+    def performance(self) -> _performance_pb2.Performance:
+        """Unset if it has no trips, or was stored by version 0.1, which priced ideal conditions."""
+
     def __init__(
         self,
         *,
@@ -150,10 +156,11 @@ class Timetable(_message.Message):
         violations: _abc.Iterable[_evaluation_pb2.Violation] | None = ...,
         through_trips: _abc.Iterable[Global___Trip] | None = ...,
         through_overtakes: _abc.Iterable[Global___Overtake] | None = ...,
+        performance: _performance_pb2.Performance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "figures", b"figures", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "figures", b"figures", "performance", b"performance", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "cures", b"cures", "duties", b"duties", "figures", b"figures", "notices", b"notices", "overtakes", b"overtakes", "rules", b"rules", "scheme", b"scheme", "status", b"status", "through_overtakes", b"through_overtakes", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "cures", b"cures", "duties", b"duties", "figures", b"figures", "notices", b"notices", "overtakes", b"overtakes", "performance", b"performance", "rules", b"rules", "scheme", b"scheme", "status", b"status", "through_overtakes", b"through_overtakes", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -123,6 +123,11 @@ class Answer:
         """A plan's alternatives and today's service, side by side."""
         return self.table("alternatives")
 
+    @property
+    def performance(self) -> "DataFrame":
+        """A row for each alternative: its standing, punctuality, and what one incident does."""
+        return self.table("performance")
+
     def alternative(self, kind: str) -> "Answer":
         """The answer for one of a plan's alternatives, with its own scheme, tables and report.
 

@@ -23,7 +23,15 @@ from turnback_service.library.arguments import (
 )
 from turnback_service.library.grids import demand_grid, station_grid
 from turnback_service.library.keywords import in_keywords
-from turnback_solver import Fault, InvalidInputError, PlanRules, Problem, Rules, TimetableRules
+from turnback_solver import (
+    Conditions,
+    Fault,
+    InvalidInputError,
+    PlanRules,
+    Problem,
+    Rules,
+    TimetableRules,
+)
 from turnback_solver.service_api import MAX_NUMBER
 
 _CUMULATIVE = {"cumulative": True, "section": False}
@@ -180,8 +188,8 @@ def with_rules(problem: Problem, **rules: float | None) -> Problem:
 
     Args:
         problem: It stays as it is.
-        **rules: New values for fields of `Rules`, `TimetableRules` or `PlanRules`. `None` lifts a
-            limit that is optional.
+        **rules: New values for fields of `Rules`, `TimetableRules`, `PlanRules` or `Conditions`.
+            `None` lifts a limit that is optional.
 
     Returns:
         The changed problem.
@@ -190,7 +198,12 @@ def with_rules(problem: Problem, **rules: float | None) -> Problem:
         InvalidInputError: There is no such rule, or its value is out of range.
     """
     require_problem(problem)
-    groups = {"rules": Rules, "timetable_rules": TimetableRules, "plan_rules": PlanRules}
+    groups = {
+        "rules": Rules,
+        "timetable_rules": TimetableRules,
+        "plan_rules": PlanRules,
+        "conditions": Conditions,
+    }
     group_of = {f.name: group for group, kind in groups.items() for f in dataclasses.fields(kind)}
     require_known(rules, group_of, "a rule")
     changed = {group: getattr(problem, group) for group in groups}

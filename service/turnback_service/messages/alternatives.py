@@ -81,7 +81,8 @@ def schedule_of(day: DayAlternative) -> Schedule:
     """Its trips, as a railway would publish them."""
     schedule, types = Schedule(), {block.number: block.train_type for block in day.blocks}
     for trip in day.trips:
-        stops = schedule.trips.add(train_type=types.get(trip.block), empty=trip.empty).stops
+        train_type, block = types.get(trip.block), str(trip.block)
+        stops = schedule.trips.add(train_type=train_type, empty=trip.empty, block=block).stops
         for event in trip.events:
             if event.stops or trip.empty:
                 stops.add(

@@ -21,7 +21,7 @@ def departure_table(
             groups.setdefault((through, trip.route_index, trip.direction), []).append(trip)
     has_loads = timetable.figures.HasField("highest_load_factor")
     headings = ["Route", "From", "To", "Takes", *["Fullest"] * has_loads]
-    table = plain_table(left=[*headings, "Leaves, min:s past the hour"], right=[], gap=2)
+    table = plain_table(left=[*headings, "Leaves, past the hour"], right=[], gap=2)
     for (through, route, _), trips in sorted(groups.items()):
         ends = (trips[0].events[end].station for end in (0, -1))
         minutes = [
@@ -36,7 +36,10 @@ def departure_table(
         fullest = max((load.load_factor for load in loads), default=0)
         table.add_row(
             Text(route_label(route, through=through), route_colour(route, through=through)),
-            *(Text(shortened(printable(labels[end], encoding), 14)) for end in ends),
+            *(
+                Text(shortened(printable(labels[end], encoding), 14, labels.values()))
+                for end in ends
+            ),
             f"{takes} min",
             *[f"{fullest:.0%}"] * has_loads,
             " ".join(leaving),

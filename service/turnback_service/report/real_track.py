@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from turnback_service.report.loads import every_trip, is_overloaded, peak_load
+from turnback_service.report.performance import performance_sentences
 from turnback_service.report.sentences import cures
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import counted, past_the_hour, route_label
@@ -10,6 +11,11 @@ from turnback_service.report.text import counted, past_the_hour, route_label
 
 def timetable_summary(subject: Subject) -> Iterator[str]:
     result, timetable = subject.result, subject.result.timetable
+    is_plain = not (
+        result.HasField("timetable") or result.comparison.schemes or result.sweep.scenarios
+    )
+    if subject.was_solved and result.HasField("scheme") and is_plain:
+        yield "This is the paper's model. For a service that can run, use `turnback plan`."
     if result.HasField("unrestricted_best") and not result.HasField("scheme"):
         cost = subject.money(result.unrestricted_best.cost.total)
         yield f"The best scheme found without a timetable costs {cost} an hour, by frequencies."
@@ -31,6 +37,7 @@ def timetable_summary(subject: Subject) -> Iterator[str]:
     )
     yield from _cost(subject)
     yield from _loads(subject)
+    yield from performance_sentences(subject)
 
 
 def _cost(subject: Subject) -> Iterator[str]:

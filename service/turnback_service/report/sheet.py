@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeGuard
 
 from turnback_service.report.subject import displayable
+from turnback_service.report.text import rounded
 
 _MONEY_FORMAT = "#,##0.00"
 _LARGE_AMOUNT = 1000
@@ -80,6 +81,11 @@ def change(value: float | None, before: float | None) -> Number | None:
 
 def amount(value: float | None) -> Number | None:
     return _number(value, "z,.2f", _MONEY_FORMAT)
+
+
+def estimate(value: float | None) -> Number | None:
+    """An amount that is shown no finer than it can be trusted."""
+    return None if value is None else Number(value, rounded(value, 4), "#,##0")
 
 
 def _is_amount(cell: Cell) -> TypeGuard[Number]:

@@ -28,7 +28,8 @@ def strip_diagram(subject: Subject, scheme: Scheme, *, width: int, encoding: str
     per_strip = max(1, (width - _LEAST_NAME_CELLS) // _ROUTE_CELLS)
     room = width - _ROUTE_CELLS * min(len(routes), per_strip)
     name_cells = max(_LEAST_NAME_CELLS, min(room, _MOST_NAME_CELLS))
-    names = [shortened(_name(station, encoding), name_cells) for station in line.stations]
+    whole_names = [_name(station, encoding) for station in line.stations]
+    names = [shortened(name, name_cells, whole_names) for name in whole_names]
     stop, passing = "●│" if can_show("●│", encoding) else "o|"
     rows = [
         row

@@ -10,7 +10,7 @@ from turnback.v1.problem_pb2 import Problem
 from turnback.v1.study_pb2 import ComparedScheme, Comparison, Sweep
 from turnback_service.report.costing import UNITS, quantities_of
 from turnback_service.report.sentences import most_robust, rule_names
-from turnback_service.report.tables import COST_ROWS, plain_table, quantity
+from turnback_service.report.tables import cost_parts, plain_table, quantity
 from turnback_service.report.text import MISSING, figure, in_currency, money, printable, shortened
 
 _LONGEST_NAME = 24
@@ -35,7 +35,7 @@ def comparison_parts(
     def used(field: str) -> Callable[[ComparedScheme], str]:
         return lambda each: quantity(quantities_of(problem, each.scheme, each.evaluation)[field])
 
-    for field, label in COST_ROWS.items():
+    for field, label in cost_parts(subtotals=False).items():
         add_row(label, amount(field), "bold" if field == "total" else None)
     first = figure(columns[0].evaluation.cost, "total")
     add_row("Against the first", lambda each: _change(figure(each.evaluation.cost, "total"), first))

@@ -16,7 +16,7 @@ from turnback_service.messages.restore import restored
 from turnback_service.report.costing import Costing, all_stop_label, by_frequencies, on_timetable
 from turnback_service.report.layout import Layout
 from turnback_service.report.sentences import is_timetable_study
-from turnback_service.report.text import in_currency, money, per, printable
+from turnback_service.report.text import in_currency, money, per, printable, rounded
 from turnback_solver import Line, PassengerCosts
 from turnback_solver.service_api import Track, track_of
 
@@ -141,6 +141,10 @@ class Subject:
                 )
 
     @property
+    def ride_per_hour(self) -> float:
+        return self.problem.passenger_costs.ride_per_hour
+
+    @property
     def wait_factor(self) -> float:
         costs = self.problem.passenger_costs
         return costs.wait_factor if costs.HasField("wait_factor") else PassengerCosts.wait_factor
@@ -171,6 +175,10 @@ class Subject:
     def money(self, amount: float) -> str:
         """With the problem's currency, if it names one."""
         return money(amount, displayable(self.problem.currency))
+
+    def about(self, amount: float, digits: int = 2) -> str:
+        """The same, to so many significant digits."""
+        return f"{rounded(amount, digits)} {displayable(self.problem.currency).strip()}".rstrip()
 
     def in_currency(self, label: str) -> str:
         return in_currency(label, displayable(self.problem.currency))

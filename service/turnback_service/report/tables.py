@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.table import Table
 from rich.text import Text
 
-from turnback.v1.evaluation_pb2 import Evaluation, RouteFigures, ThroughRouteFigures
+from turnback.v1.evaluation_pb2 import Cost, Evaluation, RouteFigures, ThroughRouteFigures
 from turnback.v1.problem_pb2 import Problem
 from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.report.costing import UNITS, Costing
@@ -21,19 +21,33 @@ from turnback_service.report.text import (
     shortened,
 )
 
-__all__ = ["figure"]
-
-COST_PARTS = {
+_COST_PARTS = {
     "operator_time": "Train time",
     "operator_distance": "Distance run",
+    "operator_fleet": "Fleet",
     "operator_total": "Operator",
     "passenger_waiting": "Waiting",
     "passenger_riding": "Riding",
     "passenger_transfers": "Transfers",
+    "passenger_crowding": "Crowding",
+    "passenger_delays": "Delays",
     "passenger_total": "Passengers",
     "total": "Total",
 }
-COST_ROWS = {field: label for field, label in COST_PARTS.items() if not field.endswith("_total")}
+_ONLY_ON_TIMETABLES = ("operator_fleet", "passenger_crowding", "passenger_delays")
+
+
+def cost_parts(*costs: Cost, subtotals: bool = True) -> dict[str, str]:
+    """Labels by field, without the parts that none of these costs has."""
+    return {
+        field: label
+        for field, label in _COST_PARTS.items()
+        if (subtotals or not field.endswith("_total"))
+        and (
+            field not in _ONLY_ON_TIMETABLES
+            or any(figure(cost, field) is not None for cost in costs)
+        )
+    }
 
 
 def cost_table(costing: Costing, currency: str, basis: str) -> Table:
@@ -43,7 +57,7 @@ def cost_table(costing: Costing, currency: str, basis: str) -> Table:
         columns["All-stop" + "*" * bool(costing.all_stop_breaks)] = costing.all_stop
     corner = Text("\n".join(filter(None, [basis, in_currency("Cost an hour", currency)])))
     table = plain_table(left=[corner], right=list(columns), gap=2)
-    for field, label in COST_ROWS.items():
+    for field, label in cost_parts(costing.scheme.cost, subtotals=False).items():
         amounts = [figure(column.cost, field) for column in columns.values()]
         cells = [MISSING if amount is None else money(amount) for amount in amounts]
         table.add_row(label, *cells, style="bold" if field == "total" else None)

@@ -1,6 +1,7 @@
 """Text and numbers made fit for a terminal."""
 
 import re
+from collections.abc import Iterable
 
 from google.protobuf.message import Message
 from rich.cells import cell_len, set_cell_size
@@ -21,10 +22,13 @@ def can_show(text: str, encoding: str) -> bool:
     return text.encode(encoding, "replace").decode(encoding) == text
 
 
-def shortened(text: str, cells: int) -> str:
-    """Cuts the middle, since neighbouring stations often differ only at the end of their names."""
+def shortened(text: str, cells: int, among: Iterable[str] = ()) -> str:
+    """Cuts the end; or the middle, if another name `among` these would be left the same."""
     if cell_len(text) <= cells:
         return text
+    head = set_cell_size(text, cells - 2).rstrip()
+    if not any(other != text and other.startswith(head) for other in among):
+        return f"{head}.."
     tail = set_cell_size(text[::-1], (cells - 2) // 3).rstrip()[::-1]
     return f"{set_cell_size(text, cells - 2 - cell_len(tail)).rstrip()}..{tail}"
 
@@ -43,6 +47,11 @@ def money(amount: float, currency: str = "") -> str:
     return f"{number} {currency.strip()}".rstrip()
 
 
+def rounded(amount: float, digits: int) -> str:
+    """To so many significant digits, such as "38,000"."""
+    return f"{float(f'{amount:.{digits}g}'):,.12g}"
+
+
 def per(whole_day: bool) -> str:
     """What a cost is for."""
     return "a day" if whole_day else "an hour"
@@ -54,7 +63,8 @@ def in_currency(label: str, currency: str) -> str:
 
 
 def past_the_hour(seconds: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(seconds) % 3600, 60))
+    """Such as "05m27s", which nobody takes for a time of day."""
+    return "{:02}m{:02}s".format(*divmod(round(seconds) % 3600, 60))
 
 
 def route_label(index: int, *, through: bool = False) -> str:

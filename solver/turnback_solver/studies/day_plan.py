@@ -6,27 +6,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from turnback_solver.arrays.scheme import to_array
+from turnback_solver.arrays.scheme import to_array, to_scheme
 from turnback_solver.day_plan import DayPlan
-from turnback_solver.explanation import Explanation
+from turnback_solver.explanation import Cure, Explanation
 from turnback_solver.frequency_model.warm_up import warm_kernels
 from turnback_solver.limits import MIN_TIME_LIMIT_SECONDS
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem, varied
 from turnback_solver.result import Progress, Result, SolveStatus, StopReason
+from turnback_solver.rules import Rule
 from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.clock import GRACE_SECONDS, Overdue
 from turnback_solver.runtime.threads import TaskPool
 from turnback_solver.runtime.tracker import Reporter, Tracker
 from turnback_solver.stop import StopSignal
+from turnback_solver.studies.no_plan import less_punctual
 from turnback_solver.studies.plan import bare_result, ending_of, run_plan_study
 from turnback_solver.study import DayPlanStudy, PlanStudy
 from turnback_solver.timetable_model.day.alternatives import DayAlternatives
 from turnback_solver.timetable_model.day.model import build_day_model
-from turnback_solver.timetable_model.day.search import DaySearch
+from turnback_solver.timetable_model.day.search import DaySearch, busiest_scheme
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.day.today import price_today
 from turnback_solver.timetable_model.day.warm_up import warm_day
+from turnback_solver.timetable_model.delays.runs import result_seconds
+from turnback_solver.timetable_model.performance import simulated
 from turnback_solver.timetable_model.violations import violations_of
 
 # Of the time that is left, for planning alone a period that no pattern serves; and the work.
@@ -92,6 +96,7 @@ def _search(
         # A day that is found at the last moment must be built too.
         expected = _SECONDS_PER_EVENT * sum(search.expected_events.values()) - GRACE_SECONDS
         reserve = 0.01 * options.time_limit_seconds + max(_SECONDS_PER_EVENT * events, expected)
+        reserve += len(search.best) * result_seconds(search.pool.model)
         return options.time_limit_seconds - reserve - tracker.elapsed_seconds
 
     def must_end() -> bool:
@@ -155,13 +160,18 @@ def _in_period(problem: Problem, period: int, why: Explanation) -> Explanation:
 def _nearest_miss(search: DaySearch) -> Explanation:
     model = search.pool.model
     problem = model.problem
+    cures: tuple[Cure, ...] = ()
     summary = (
         f"No day was found with max_routes at {problem.rules.max_routes} and max_bands at "
         f"{problem.plan_rules.max_bands}, and it is not proven that there is none."
     )
     if nearest := min(search.best.values(), key=lambda each: each.rank, default=None):
-        faults = {each.rule: each.message for each in violations_of(nearest.priced)}
-        summary += " ".join([" The nearest falls short:", *faults.values()])
+        day = simulated(nearest.priced)
+        faults = {each.rule: each for each in violations_of(day)}
+        summary += " ".join([" The nearest falls short:", *(f.message for f in faults.values())])
+        if faults.keys() <= {Rule.PUNCTUALITY} and (least := problem.plan_rules.min_punctuality):
+            change = less_punctual(day.delays.punctuality, least)
+            cures = (Cure(changes=(change,), scheme=to_scheme(problem, busiest_scheme(nearest))),)
     else:
         summary += " A longer time limit may find one."
     if model.demand.starts[0] < np.ptp(model.lags, axis=1).max():
@@ -169,7 +179,7 @@ def _nearest_miss(search: DaySearch) -> Explanation:
             " No trip may begin before midnight, so the day's first passengers wait long. Put the "
             "small hours at the end of the day, as 24:00 and later."
         )
-    return Explanation(summary=summary, conflict=(), cures=())
+    return Explanation(summary=summary, conflict=(), cures=cures)
 
 
 def _result(tracker: Tracker, ending: StopReason, plan: DayPlan) -> Result:

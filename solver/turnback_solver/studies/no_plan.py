@@ -29,7 +29,7 @@ _MOST_CURES = 3
 # Of the time that is left: for the proof that no scheme exists, and for each trial.
 _PROOF_SHARE, _TRIAL_SHARE = 0.4, 0.25
 _MOST_PROOF_SECONDS, _TRIAL_WORK = 10, 60_000
-_LOAD_FACTOR_STEP, _INTERVAL_STEP = 0.05, 30
+_LOAD_FACTOR_STEP, _INTERVAL_STEP, _PUNCTUALITY_ROOM = 0.05, 30, 1.5
 _CYCLE, _CYCLE_NAME = ("plan_rules", "max_trains_per_cycle"), "the most trains in a cycle"
 
 
@@ -219,9 +219,18 @@ def _cure(problem: Problem, tried: tuple[Change, ...], nearest: Timetable) -> Cu
         elif fault.rule is Rule.STATION_INTERVAL:
             path, name = ("plan_rules", "max_interval_seconds"), "the longest interval, in seconds,"
             changes.append(_change(path, name, limit, _with_room(value, _INTERVAL_STEP)))
+        elif fault.rule is Rule.PUNCTUALITY:
+            changes.append(less_punctual(value, limit))
         else:
             return None
     return Cure(changes=tuple(changes), scheme=nearest.scheme) if changes else None
+
+
+def less_punctual(reached: float, asked: float) -> Change:
+    """With room, since the search keeps a margin for runs that it has not seen."""
+    late = _with_room(_PUNCTUALITY_ROOM * (1 - reached), 0.01)
+    path, least = ("plan_rules", "min_punctuality"), round(max(0, 1 - late), 2)
+    return _change(path, "the least punctuality", asked, least)
 
 
 def _with_room(value: float, step: float) -> float:

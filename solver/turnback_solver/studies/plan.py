@@ -49,9 +49,8 @@ def run_plan_study(
         """For searching."""
         reserve = 0.0
         if tracker.best_scheme is not None:
-            reserve = 0.01 * limit + _TIMETABLES * assembling_seconds(
-                tracker.railway, tracker.best_scheme
-            )
+            each = assembling_seconds(tracker.railway, tracker.best_scheme)
+            reserve = 0.01 * limit + _TIMETABLES * each + search.simulating_seconds
         return limit - min(reserve, limit / 2) - tracker.elapsed_seconds
 
     def share_for_what_lacks() -> float:

@@ -1,11 +1,14 @@
 """Who turns up when. It has a row only where trips are given, so that its size is theirs."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from turnback_solver.arrays.demand import in_blocks
 from turnback_solver.arrays.quickest_paths import quickest_paths
+from turnback_solver.arrays.railway import SECONDS_PER_HOUR
 from turnback_solver.compiled.arrays import Floats, Ints, Records, aligned_zeros
 from turnback_solver.compiled.jit import inlined, kernel
 from turnback_solver.compiled.lanes import WIDTH, load, maximum, minimum, repeat, store
@@ -57,6 +60,24 @@ def one_way_legs(track: Track, flows: Records) -> Records:
         rest["origin"] = leg["destination"]
         flows = rest[rest["origin"] != rest["destination"]]
     return np.concatenate(legs)
+
+
+@lru_cache(4)
+def first_directions(track: Track) -> Floats:
+    """[direction], then as `HourlyDemand.blocks`: 1 where the quickest path begins that way."""
+    first_way = quickest_paths(track).first_way
+    return np.array([in_blocks((first_way >= 0) & (first_way & 1 == way)) for way in range(2)])
+
+
+def boarding_rates(track: Track, demand: TimedDemand) -> Floats:
+    """[period, 2 * station + direction]: passengers a second who start there, by quickest paths."""
+    counts, stations = np.diff(demand.rows).ravel(), demand.rows.shape[1]
+    blocks, origins = np.divmod(np.arange(len(counts)).repeat(counts), stations)
+    rates = np.zeros((len(demand.starts), 2 * stations))
+    for direction, pairs in enumerate(first_directions(track)):
+        trips = (demand.trips * pairs[blocks, origins]).sum(axis=1)
+        np.add.at(rates, (demand.periods, 2 * origins + direction), trips / SECONDS_PER_HOUR)
+    return rates
 
 
 def timed_demand(

@@ -7,7 +7,7 @@ import numpy as np
 from turnback_solver.compiled.arrays import Floats
 from turnback_solver.plan import Impact
 from turnback_solver.problem import Problem
-from turnback_solver.timetable_model.pricing import PricedTrips, Travelling
+from turnback_solver.timetable_model.pricing import LinkedTrips, Travelling
 
 _MOST_JOURNEYS_EACH_WAY = 10
 # Of a journey's cost. A smaller change is rounding error.
@@ -23,8 +23,8 @@ class Journeys(NamedTuple):
     seconds: Floats
 
 
-def journeys_of(priced: PricedTrips) -> Journeys:
-    """Their time is how fast a price on time adds to their cost."""
+def journeys_of(priced: LinkedTrips) -> Journeys:
+    """On the planned times. Their time is how fast a price on time adds to their cost."""
     prices, travelling = priced.model.prices, Travelling(priced.model)
     extra = _TIME_PRICE_IN_TIES * prices.tie
     dearer = prices._replace(

@@ -17,6 +17,8 @@ from turnback_solver.limits import SECONDS_TOLERANCE
 from turnback_solver.timetable_model.trips import EMPTY, NONE, THROUGH, cycle_of
 
 LEAST_REST_SECONDS = SECONDS_PER_HOUR
+# That a search may ask for at a turn-back.
+MOST_SLACK_SECONDS = 1200.0
 # A circuit that no other follows sooner ends there, and its passengers get off.
 _LONGEST_CIRCUIT_HOLD_SECONDS = 900
 
@@ -62,7 +64,7 @@ def link_circuits(stations: Records, records: Records, period: float, space: Lin
 @inlined
 def turn_seconds(station: Records, trip: Records, period: float) -> float:
     """A period that is no whole number of seconds may be repeated a second early."""
-    return float(station.turn + (period != math.floor(period)))
+    return float(station.turn + trip.least_slack + (period != math.floor(period)))
 
 
 @subroutine

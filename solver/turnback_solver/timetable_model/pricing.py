@@ -1,4 +1,4 @@
-"""What a table of trips costs, takes and gives. Every figure in a result comes from here."""
+"""What a table of trips costs, takes and gives, if it runs to time."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,8 @@ from turnback_solver.compiled.arrays import Flags, Floats, Ints
 from turnback_solver.evaluation import Cost
 from turnback_solver.limits import SECONDS_TOLERANCE
 from turnback_solver.runtime.threads import Halt, HaltedError
-from turnback_solver.timetable_model.journeys.hops import list_hops, longest_interval
+from turnback_solver.timetable_model.journeys.crowding import crowding_cost
+from turnback_solver.timetable_model.journeys.hops import list_hops, longest_intervals
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS, Prices
 from turnback_solver.timetable_model.journeys.travel import empty_travel, travel
 from turnback_solver.timetable_model.links import LEAST_REST_SECONDS, empty_linking, link_trips
@@ -31,12 +32,15 @@ class Journeys(NamedTuple):
     stranded: float
     riding_hours: float
     transfers: float
+    crowding_cost: float
     # [event]: on board as it leaves a stop, and those of them who boarded there.
     on_board: Floats
     boarded: Floats
     # [station]: also the longest wait for a train there, in seconds.
     waiting_hours: Floats
     interval_seconds: Floats
+    # The longest of all, without the waits for a first train.
+    gap_seconds: float
 
 
 class Travelling:
@@ -46,11 +50,11 @@ class Travelling:
     """
 
     def __init__(self, model: TimetableModel, halt: Halt | None = None) -> None:
-        self._model, self._halt = model, Halt() if halt is None else halt
+        self._model, self.halt = model, Halt() if halt is None else halt
         self._space = empty_travel(len(model.limits.stations), 0)
 
     def journeys(self, trips: Trips) -> Journeys:
-        passengers, stranded = self._travel(trips, self._model.prices, with_loads=True)
+        _, passengers, stranded = self._travel(trips, self._model.prices, with_loads=True)
         hops, _, loads = self._space
         used = hops.records[: hops.summary[0]["count"]]
         on_board, boarded = np.zeros((2, len(trips.events)))
@@ -59,16 +63,21 @@ class Travelling:
         staying = np.append(leaving - joining, 0)[used["onward"]]
         riding = (leaving * used["seconds"] + staying * used["hold_seconds"]).sum()
         stations, transfers = range(len(loads.waiting)), float(joining.sum()) - passengers
+        intervals = np.round(
+            [longest_intervals(hops, self._model.demand, at) for at in stations], 5
+        )
         return Journeys(
             passengers,
             stranded,
             float(riding) / SECONDS_PER_HOUR,
             # Float noise must not pass for a passenger.
             transfers if transfers > 1e-9 * passengers else 0.0,
+            crowding_cost(self._model.seating, trips, self._space),
             on_board,
             boarded,
             loads.waiting.sum(axis=1) / SECONDS_PER_HOUR,
-            np.array([longest_interval(hops, self._model.demand, at) for at in stations]).round(5),
+            intervals.max(axis=1),
+            float(intervals[:, 0].max()),
         )
 
     def costs_by_pair(self, trips: Trips, prices: Prices) -> Floats:
@@ -76,16 +85,22 @@ class Travelling:
         self._travel(trips, prices, with_loads=False)
         return np.hstack(list(costs := self._space.loads.costs))[:, : costs.shape[1]]
 
-    def _travel(self, trips: Trips, prices: Prices, *, with_loads: bool) -> tuple[float, float]:
+    def cost(self, trips: Trips) -> tuple[float, float]:
+        """Of the journeys, and how many have one."""
+        return self._travel(trips, self._model.prices, with_loads=False)[:2]
+
+    def _travel(
+        self, trips: Trips, prices: Prices, *, with_loads: bool
+    ) -> tuple[float, float, float]:
         limits, events = self._model.limits, len(trips.events)
         if events > len(self._space.hops.records):
             self._space = empty_travel(len(limits.stations), events + events // 16)
         list_hops(limits.stations, trips, self._space.hops)
-        demand, halt = self._model.demand, self._halt.flag
+        demand, halt = self._model.demand, self.halt.flag
         found = travel(limits.order, BOTH_WAYS, demand, prices, with_loads, self._space, halt)
-        if self._halt:
+        if self.halt:
             raise HaltedError
-        return found[1:]
+        return found
 
 
 @dataclass(frozen=True)
@@ -116,6 +131,12 @@ class LinkedTrips:
         previous, earlier = self.trips.records["previous"], self.trips.records["cycles"]
         layovers = self.starts - self.ends[previous] + earlier * self.trips.period
         return np.where(previous == NONE, np.inf, layovers)
+
+    @property
+    def slacks(self) -> Floats:
+        """What its layover has beyond the time to turn."""
+        turns = self.model.limits.stations["turn"][self.trips.records["origin"]]
+        return np.asarray(np.maximum(0, self.layovers - turns))
 
     @cached_property
     def begin_blocks(self) -> Flags:
@@ -151,6 +172,11 @@ class LinkedTrips:
         new_trains = records["cycles"] + (records["previous"] == NONE)
         return np.bincount(records["train"], new_trains, types)[:types].astype(np.int64)
 
+    @property
+    def fleet_cost(self) -> float:
+        """For a day."""
+        return float(self.fleets @ [train.daily_cost for train in self.model.problem.train_types])
+
     @cached_property
     def precedences(self) -> Precedences:
         found = empty_precedences(self.model.limits, len(self.trips.events))
@@ -169,22 +195,26 @@ class PricedTrips(LinkedTrips):
         return np.asarray(fullest / self.model.trains["capacity"][self.trips.records["train"]])
 
     @cached_property
-    def cost(self) -> Cost:
-        """It leaves out those who have no journey."""
-        prices, journeys = self.model.problem.passenger_costs, self.journeys
+    def planned_cost(self) -> Cost:
+        """On the planned times, and so without delays. It leaves out those who have no journey."""
+        problem, journeys = self.model.problem, self.journeys
         time, distance = self.operator_costs.sum(axis=1).tolist()
-        waiting = prices.wait_per_hour * float(journeys.waiting_hours.sum())
-        riding = prices.ride_per_hour * journeys.riding_hours
-        transfers = prices.per_transfer * journeys.transfers
+        waiting = problem.passenger_costs.wait_per_hour * float(journeys.waiting_hours.sum())
+        riding = problem.passenger_costs.ride_per_hour * journeys.riding_hours
+        transfers = problem.passenger_costs.per_transfer * journeys.transfers
+        operator = time + distance + (0 if self.trips.period else self.fleet_cost)
+        passengers = waiting + riding + transfers + journeys.crowding_cost
         return Cost(
-            total=time + distance + waiting + riding + transfers,
-            operator_total=time + distance,
-            passenger_total=waiting + riding + transfers,
+            total=operator + passengers,
+            operator_total=operator,
+            passenger_total=passengers,
             operator_time=time,
             operator_distance=distance,
+            operator_fleet=None if self.trips.period else self.fleet_cost,
             passenger_waiting=waiting,
             passenger_riding=riding,
             passenger_transfers=transfers,
+            passenger_crowding=journeys.crowding_cost,
         )
 
 

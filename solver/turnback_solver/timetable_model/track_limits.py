@@ -18,9 +18,10 @@ _STATION = np.dtype(
         ("least_dwell", "f8"),
         ("most_dwell", "f8"),
         ("end_dwell", "f8"),
-        # These two are not rounded.
+        # These three are not rounded. The last is a passenger's, from one train to another.
         ("half_stop", "f8"),
         ("turn", "f8"),
+        ("change", "f8"),
         ("has_passing_track", "?"),
         # Whether trains enter and leave service here.
         ("is_depot", "?"),
@@ -53,8 +54,8 @@ def track_limits(problem: Problem, railway: Railway) -> TrackLimits:
     stations["most_dwell"] = np.maximum(_up(stop), _down(stop + rules.max_hold_seconds))
     stations["turn"] = [each.turnback.seconds if each.turnback else 0 for each in line.stations]
     stations["has_passing_track"] = railway.stations["allows_overtaking"]
-    stations["is_depot"] = [each.depot for each in line.stations]
-    stations["is_depot"] |= not stations["is_depot"].any()
+    stations["change"] = problem.conditions.change_seconds
+    stations["is_depot"][track.depots] = True
 
     ways: Records = np.zeros(2 * len(line.sections), _WAY)
     ways["run"] = run = np.array([track.run_seconds(*divmod(way, 2)) for way in range(len(ways))])

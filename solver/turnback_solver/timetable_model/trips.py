@@ -37,6 +37,8 @@ TRIP = np.dtype(
         ("leaves", "f8"),
         ("arrives", "f8"),
         ("earliest", "f8"),
+        # The least slack that its train must have in turning back after it.
+        ("least_slack", "f8"),
         # Set by `link_trips`: its train's trips before and after, how many periods before its own
         # the former runs, and whether this one goes straight on from that, as a circuit does.
         ("previous", "i4"),

@@ -1,25 +1,30 @@
 """The rules that a table of trips breaks, and where. Those of its schemes are checked apart."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE
 from turnback_solver.compiled.arrays import Ints, Records
+from turnback_solver.conditions import PUNCTUAL_SECONDS
 from turnback_solver.demand import clock_time
 from turnback_solver.evaluation import Violation
 from turnback_solver.rules import Rule
 from turnback_solver.timetable_model.model import TimetableModel
+from turnback_solver.timetable_model.performance import SimulatedTrips
 from turnback_solver.timetable_model.precedences import conflicts
 from turnback_solver.timetable_model.pricing import LinkedTrips, PricedTrips
 from turnback_solver.timetable_model.trips import THROUGH
 
 # Only a plan must keep these.
-PLAN_RULES = frozenset({Rule.TRAINS_PER_CYCLE, Rule.TRAIN_LOAD, Rule.STATION_INTERVAL})
+PLAN_RULES = frozenset(
+    {Rule.TRAINS_PER_CYCLE, Rule.TRAIN_LOAD, Rule.STATION_INTERVAL, Rule.PUNCTUALITY}
+)
 
 
-def violations_of(priced: PricedTrips) -> list[Violation]:
-    checks = _stranded, _fleets, _loads, _intervals, headway_violations, _balance
+def violations_of(priced: SimulatedTrips) -> list[Violation]:
+    checks = _stranded, _fleets, _loads, _intervals, headway_violations, _balance, _punctuality
     return [violation for check in checks for violation in check(priced)]
 
 
@@ -149,4 +154,17 @@ def _balance(priced: PricedTrips) -> Iterator[Violation]:
             limit=0,
             station_id=station.id,
             train_type=train.id,
+        )
+
+
+def _punctuality(trips: SimulatedTrips) -> Iterator[Violation]:
+    share, least = trips.delays.punctuality, trips.model.problem.plan_rules.min_punctuality
+    if least and share < least:
+        yield Violation(
+            rule=Rule.PUNCTUALITY,
+            message=f"{math.floor(1000 * share) / 10:g}% of trips end within "
+            f"{PUNCTUAL_SECONDS // 60} minutes of their time; "
+            f"the least allowed is {100 * least:g}%.",
+            value=share,
+            limit=least,
         )

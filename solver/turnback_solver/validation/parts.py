@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from turnback_solver.conditions import Conditions
 from turnback_solver.costs import PassengerCosts, TrainType
 from turnback_solver.demand import Demand, DemandPeriod
 from turnback_solver.line import Line
@@ -36,3 +37,5 @@ class ProblemParts(Protocol):
     def demand_periods(self) -> tuple[DemandPeriod, ...]: ...
     @property
     def through_routes(self) -> tuple[ThroughRoute, ...]: ...
+    @property
+    def conditions(self) -> Conditions: ...

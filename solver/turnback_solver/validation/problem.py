@@ -36,6 +36,7 @@ def problem_faults(problem: ProblemParts) -> Iterator[Fault]:
     yield from _pin_faults(problem, whole)
     yield from under("timetable_rules", setting_faults(problem.timetable_rules))
     yield from under("plan_rules", setting_faults(problem.plan_rules))
+    yield from under("conditions", setting_faults(problem.conditions))
     yield from text_faults("currency", problem.currency, most=limits.MAX_CURRENCY_LENGTH)
     yield from _period_faults(problem.demand_periods, problem.line)
     for index, route in enumerate(problem.through_routes):
@@ -158,6 +159,9 @@ def _train_type_faults(train_types: Sequence[TrainType]) -> Iterator[Fault]:
         yield from number_faults(f"{place}.cost_per_hour", train.cost_per_hour)
         yield from number_faults(f"{place}.cost_per_km", train.cost_per_km)
         yield from number_faults(f"{place}.fleet_size", train.fleet_size, whole=True)
+        yield from number_faults(f"{place}.cost_per_day", train.cost_per_day)
+        most_seats = train.capacity if train.capacity >= 1 else limits.MAX_NUMBER
+        yield from number_faults(f"{place}.seats", train.seats, most=most_seats)
 
 
 def _pin_faults(problem: ProblemParts, whole: ProblemParts | None) -> Iterator[Fault]:

@@ -23,7 +23,11 @@ def schedule_faults(schedule: Schedule, problem: ProblemParts | None) -> Iterato
     types = {train.id for train in problem.train_types} if problem else set()
     speller = Speller(track.position if track else ())
     for index, trip in enumerate(schedule.trips):
-        faults = [*text_faults("id", trip.id), *islice(_time_faults(trip), 1)]
+        faults = [
+            *text_faults("id", trip.id),
+            *text_faults("block", trip.block),
+            *islice(_time_faults(trip), 1),
+        ]
         if len(trip.stops) < 2:
             faults.append(Fault("stops", f"needs at least 2, but has {len(trip.stops)}"))
         if track:

@@ -9,6 +9,7 @@ from turnback_solver.day_plan import DayAlternative
 from turnback_solver.evaluation import Direction
 from turnback_solver.faults import Fault
 from turnback_solver.limits import MAX_SCHEDULE_SECONDS, SECONDS_TOLERANCE
+from turnback_solver.performance import Performance
 from turnback_solver.scheme import Route, Scheme, ThroughRoute
 from turnback_solver.timetable import Timetable, Trip
 from turnback_solver.track import INBOUND, OUTBOUND, Track, track_of
@@ -35,6 +36,7 @@ def timetable_faults(timetable: Timetable, problem: ProblemParts) -> Iterator[Fa
     for index, duty in enumerate(timetable.duties):
         faults += number_faults(f"duties[{index}].trains", duty.trains, least=1)
     yield from faults or _haste([*_steps(timetable.trips, problem), *_turns(timetable, problem)])
+    yield from _performance_faults(timetable.performance, problem)
     yield from _overtake_faults("overtakes", timetable, timetable.trips)
     yield from _overtake_faults("through_overtakes", timetable, timetable.through_trips)
 
@@ -44,8 +46,24 @@ def day_faults(day: DayAlternative, problem: ProblemParts) -> Iterator[Fault]:
     faults = faults or [*_trips_faults(day, day.routes, problem), *_block_faults(day, problem)]
     if all(trip.empty for trip in day.trips):
         faults.append(Fault("trips", "has none that carries passengers"))
+    faults += _performance_faults(day.performance, problem)
+    places = {
+        each
+        for i in (*day.station_impacts, *day.journey_impacts)
+        for each in (i.origin, i.destination or i.origin)
+    }
+    if not places <= track_of(problem.line).position.keys():
+        faults.append(Fault("station_impacts", "name a station that is not on the line"))
     # Only today's trips have no bands, and they may be quicker than the line allows.
     yield from faults or _haste([*_steps(day.trips, problem)] if day.bands else [])
+
+
+def _performance_faults(performance: Performance | None, problem: ProblemParts) -> Iterator[Fault]:
+    if performance:
+        places = filter(None, [performance.incident, *performance.turnbacks])
+        is_known = {each.station for each in places} <= track_of(problem.line).position.keys()
+        if not is_known or len(performance.sections) != 2 * len(problem.line.sections):
+            yield Fault("performance", "is of another line")
 
 
 def _band_faults(day: DayAlternative, problem: ProblemParts) -> Iterator[Fault]:

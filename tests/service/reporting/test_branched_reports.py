@@ -77,4 +77,4 @@ def test_the_papers_model_and_its_studies_have_pages(shape):
     assert "Line diagram" in Page().values("aria-label")
     run("compare", problem, "result.json", *QUICKLY, "--report", "page.html")
     run("sweep", problem, "--level", "110", *QUICKLY, "--report", "page.html")
-    assert "timetable found" in run("timetable", problem, "result.json", *QUICKLY).stdout
+    assert "timetable found" in run("timetable", problem, "result.json", "--time-limit=5").stdout

@@ -83,9 +83,11 @@ def test_the_tutorial_goes_from_counts_to_a_feed(tutorial, files, plan, day):
     headings = re.findall(r"^\| ((?:The|Demand|Trains) [^|]*) \|", TUTORIAL, re.MULTILINE)
     assert len(headings) == 5
     assert all(any(text.startswith(each) for text in page.texts) for each in headings)
-    saving = f"saves {plan.today.cost.total - day.cost.total:,.0f} a day"
+    saving = f"saves {float(f'{plan.today.cost.total - day.cost.total:.2g}'):,.0f} a day"
     for text in (" ".join(each.split()) for each in (printed["plan"].stdout, page.text)):
         assert saving in text
+        assert "In a year of 250 such days, the operator pays" in text
+        assert re.search("Gain most|Who gains and loses", text)
         assert f"Train-hours {plan.today.figures.train_hours:,.0f}" in text
 
 

@@ -18,7 +18,7 @@ from turnback_service.report.sheets.catalogue import SHEET_NAMES, all_sheets
 from turnback_service.report.subject import Subject
 from turnback_service.report.terminal import result_report
 
-QUICKLY = ("--work-limit", 300, "--threads", 1)
+QUICKLY = ("--work-limit", 3000, "--threads", 1)
 HOSTILE = "=<b>[red]C"
 _OUTPUTS = {}
 
@@ -36,7 +36,8 @@ def line(**train):
         "currency": "EUR",
         "line": {"stations": stations, "sections": [{"length_km": 3, "run_seconds": 180}] * 5},
         "train_types": [
-            {"id": "metro", "capacity": 600, "cost_per_hour": 200, "cost_per_km": 20} | train
+            {"id": "metro", "capacity": 600, "cost_per_hour": 200, "cost_per_km": 20, "seats": 500}
+            | train
         ],
         "passenger_costs": {"wait_per_hour": 10, "ride_per_hour": 10, "per_transfer": 1},
         "rules": {"max_routes": 2, "max_express_routes": 0},
@@ -79,12 +80,18 @@ def test_the_saving_is_over_all_stop_without_a_scheme_for_today():
     subject = planned()
     all_stop, short_turns = subject.result.plan.alternatives
     saving = all_stop.cost.total - short_turns.cost.total
+    cash = all_stop.cost.operator_total - short_turns.cost.operator_total
     for text in everywhere(subject):
         assert (
-            f"using {short_turns.timetable.figures.trains_needed} trains: it saves "
-            f"{subject.money(saving)} an hour ({saving / all_stop.cost.total:.1%}) "
+            f"using {short_turns.timetable.figures.trains_needed} trains: against one all-stop "
+            f"route, the operator pays {subject.about(cash)} an hour less, and a trip takes"
+        ) in text
+        assert (
+            f"it saves {subject.about(saving)} an hour ({saving / all_stop.cost.total:.1%}) "
             "over one all-stop route."
         ) in text
+        assert "defaults, not this line's figures: a minute in a full train costs 70% more" in text
+        assert "Holding the fullest train for 5 min at A makes" in text
         assert "priced on its own timetable" in text
         assert "Left out (one express, expresses): The rules allow no express." in text
         assert HOSTILE in text
@@ -99,7 +106,7 @@ def test_a_plan_that_costs_more_than_today_says_so_and_why():
     for text in everywhere(subject):
         assert re.search(r"it costs [\d,.]+ EUR an hour \(11.1%\) more than today's scheme", text)
         assert "Today's scheme breaks rules that the plans keep" in text
-        assert "Its fullest train carries 129% of its capacity" in text
+        assert "Its fullest train carries 129% of capacity" in text
 
 
 def test_today_without_a_timetable_gives_no_saving():
@@ -117,7 +124,10 @@ def test_a_lone_alternative_claims_no_saving():
     plan.recommended_index = 0
     show(subject, plan.alternatives[0])
     for text in everywhere(subject):
-        assert f"it costs {subject.money(plan.alternatives[0].cost.total)} an hour." in text
+        assert (
+            f"pays {subject.about(plan.alternatives[0].cost.operator_total, 3)} an hour, and"
+            in text
+        )
         assert "Against" not in text
         assert "gains" not in text
 
@@ -127,6 +137,14 @@ def test_a_cheaper_plan_than_the_recommended_one_is_explained():
     subject.result.plan.recommended_index = 0
     for text in everywhere(subject):
         assert "The plan with short turns would cost" in text
+
+
+def test_a_difference_within_the_sampling_error_is_no_saving():
+    subject = planned()
+    for each in subject.result.plan.alternatives:
+        each.timetable.performance.cost_error = each.cost.total
+    show(subject, subject.result.plan.alternatives[-1])
+    assert all("to within the sampling error" in text for text in everywhere(subject))
 
 
 def test_the_details_name_their_alternative_while_the_recommendation_stays():
@@ -148,10 +166,15 @@ def test_the_tables_agree_with_each_other():
     assert set(tables) <= set(SHEET_NAMES)
     assert tables["alternatives"].headings == ["An hour, EUR", "Today", "All-stop", "Short turns"]
     rows = {row[0]: row[1:] for row in tables["alternatives"].rows}
-    today, _, best = (each.value for each in rows["Passengers' cost"])
+    plan = planned(today=8).result.plan
+    today, best = (
+        each.cost.passenger_total - each.cost.passenger_crowding - each.cost.passenger_delays
+        for each in (plan.today, plan.alternatives[-1])
+    )
     stations = [r for r in tables["impacts"].rows if (r[0], r[3]) == ("Short turns", "anywhere")]
     assert sum(row[-1].value for row in stations) == pytest.approx(best - today)
     minutes = sum(row[4].value * row[6].value for row in stations) / 10_500
+    minutes += 60 * plan.alternatives[-1].cost.passenger_delays / 10 / 10_500
     assert rows["Minutes a trip"][-1].value == pytest.approx(minutes, abs=0.01)
     for name, heading in (("events", "Share of capacity"), ("trips", "Fullest")):
         fullest = max(row[tables[name].headings.index(heading)].value for row in tables[name].rows)

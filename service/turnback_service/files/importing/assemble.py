@@ -23,7 +23,15 @@ from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
 from turnback_service.files.importing.stations.columns import station_role
 from turnback_service.files.importing.stations.read import StationSource, read_stations
-from turnback_solver import InvalidInputError, PlanRules, Problem, Schedule, Scheme, TimetableRules
+from turnback_solver import (
+    Conditions,
+    InvalidInputError,
+    PlanRules,
+    Problem,
+    Schedule,
+    Scheme,
+    TimetableRules,
+)
 from turnback_solver.service_api import quoted, raise_if_any, scheme_faults, under
 
 
@@ -59,6 +67,7 @@ def import_problem(
             rules=rules,
             timetable_rules=TimetableRules(**settings.group("timetable_rules")),
             plan_rules=PlanRules(**settings.group("plan_rules")),
+            conditions=Conditions(**settings.group("conditions")),
             currency=settings.get("currency", ""),
             through_routes=feed.through_routes if feed else (),
         )

@@ -6,10 +6,11 @@ from typing import Any
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
 from turnback_solver import PassengerCosts, Rules, TrainType
+from turnback_solver.service_api import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS
 
 # From the case study of Feng, Tao and Li (2020). Costs are in yuan.
-_PAPER_TRAIN = {"capacity": 1520, "cost_per_hour": 467, "cost_per_km": 185.44}
-_PAPER_COSTS = {"wait_per_hour": 31, "ride_per_hour": 31, "per_transfer": 5, "wait_factor": 1}
+_PAPER_TRAIN = {"capacity": 1520, **PAPER_TRAIN_COSTS}
+_PAPER_COSTS = {**PAPER_PASSENGER_COSTS, "wait_factor": 1}
 _PAPER_RULES = {"min_route_frequency": 6, "capacity_surplus": 0.263}
 _MIN_SECTION_FREQUENCY = 6
 _PAPER = "As in the paper"

@@ -9,7 +9,7 @@ from turnback_service.files.importing.encodings import decoded
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.sizes import whole_file
-from turnback_solver import PassengerCosts, PlanRules, Rules, TimetableRules, TrainType
+from turnback_solver import Conditions, PassengerCosts, PlanRules, Rules, TimetableRules, TrainType
 from turnback_solver.service_api import Speller, fields_of, number_faults, quoted
 
 _GROUPS = {
@@ -18,6 +18,7 @@ _GROUPS = {
     "rules": Rules,
     "timetable_rules": TimetableRules,
     "plan_rules": PlanRules,
+    "conditions": Conditions,
 }
 _TEXTS = ("name", "currency", "train.id")
 _LISTS = ("turnbacks", "priority", "overtaking", "depots")

@@ -6,12 +6,13 @@ from functools import partial
 from rich.console import Console, RenderableType
 
 from turnback_service.report.day.bands import band_sheet
-from turnback_service.report.day.wording import FIRST_TRAIN, band_meaning, caveats, service
+from turnback_service.report.day.wording import band_meaning, caveats, service
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.plan.terminal import (
     alternatives_parts,
     cell_text,
+    outcome_parts,
     route_parts,
     shown_text,
     verdict_parts,
@@ -27,7 +28,6 @@ def day_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
     yield from alternatives_parts(subject, console)
     if not (day := subject.day):
         return
-    yield text(FIRST_TRAIN, "dim")
     yield from ("", text(f"In detail: {wording.shown(day_choices(subject))}", "bold"))
     yield from route_parts(subject, subject.scheme, console)
     yield text(" ".join(service(day)))
@@ -37,3 +37,4 @@ def day_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
     for row in bands.rows:
         table.add_row(*map(cell_text, row))
     yield from ("", table, text(band_meaning(subject), "dim"))
+    yield from outcome_parts(subject, console)

@@ -6,18 +6,16 @@ from itertools import groupby
 from turnback.v1.day_plan_pb2 import DayAlternative
 from turnback_service.report import sentences
 from turnback_service.report.day.times import arrives, leaves, minute
+from turnback_service.report.performance import defaults, performance_sentences
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import counted
 
-FIRST_TRAIN = "The longest wait may be that for the first train of the day."
 DEFINITIONS = (
-    "The operator pays for every hour that a train is in service, layovers included, and for every "
-    "kilometre. Passengers know the times, and their cost is that of waiting, riding and changing "
-    "trains. A trip's minutes include waiting. The longest wait is the longest gap between "
-    f"stopping trains at any station, within the demand periods. {FIRST_TRAIN}"
+    "The operator pays for its fleet, for every hour that a train is in service, layovers "
+    f"included, and for every kilometre. {wording.PASSENGERS}"
 )
 
 
@@ -35,6 +33,7 @@ def day_summary(subject: Subject) -> Iterator[str]:
         yield from filter(None, sentences.explanation(result.day_plan.explanation))
     yield from wording.reasons(subject)
     yield from caveats(subject)
+    yield from filter(None, [defaults(subject)])
     yield from wording.omissions(result)
     if choices.columns:
         yield wording.BASIS
@@ -45,6 +44,7 @@ def day_summary(subject: Subject) -> Iterator[str]:
             yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
         yield from through_sentences(subject)
         yield from service(day)
+        yield from performance_sentences(subject)
 
 
 def caveats(subject: Subject) -> Iterator[str]:

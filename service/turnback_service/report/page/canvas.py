@@ -44,7 +44,7 @@ STYLE: dict[str, Any] = {
     "ytick.labelcolor": INK,
 }
 _ROUTE_COLOURS = (BLUE, ORANGE, "#00815f", "#a3468a", "#8a6d00", "#5b4fc4", "#b3243c", "#44606b")
-_LABEL_WIDTH = 132
+_LABEL_WIDTH = 150
 
 
 def route_colour(number: int) -> str:
@@ -62,8 +62,8 @@ def stop_marks(route: ShownRoute) -> Iterator[tuple[list[int], dict[str, Any]]]:
     yield [route.stops[0], route.stops[-1]], style | {"marker": "s", "mfc": colour_of(route)}
 
 
-def label(name: str) -> str:
-    shorter = (shortened(name, cells) for cells in range(36, 0, -1))
+def label(name: str, among: Sequence[str] = ()) -> str:
+    shorter = (shortened(name, cells, among) for cells in range(44, 0, -1))
     return next(text for text in shorter if text_width([text]) <= _LABEL_WIDTH)
 
 
@@ -99,7 +99,7 @@ def stretches(count: int, most: int) -> Iterator[range]:
 
 def station_rows(names: Sequence[str], count: int) -> Iterator[tuple[Figure, list[Axes]]]:
     """Panels with a row for each station. A long line takes several figures."""
-    labels = [label(name) for name in names]
+    labels = [label(name, names) for name in names]
     for stretch in stretches(len(names), most=62):
         row_height = min(18, max(9.4, 215 / len(stretch)))
         height, left = row_height * len(stretch), text_width(labels) + 10

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from math import ceil
 
 from turnback_service.report.page.canvas import FONT_SIZE, text_width
+from turnback_service.report.performance import defaults
 from turnback_service.report.plan.board import Board
 from turnback_service.report.routes import instruction
 from turnback_service.report.sheet import Sheet
@@ -16,7 +17,7 @@ from turnback_service.report.subject import Subject
 # Inside the margins, and below the page's title.
 _WIDTH, _HEIGHT = 54.3, 74
 # Headings, notes, padding and the table of alternatives.
-_FIXED_HEIGHT = 35
+_FIXED_HEIGHT = 40
 _LINE_HEIGHT, _ROW_PADDING = 1.25, 0.3
 # What a route's name takes of the width, and the figures of half of it.
 _ROUTE_NAME_WIDTH, _FIGURES_WIDTH = 13, 13
@@ -35,7 +36,7 @@ def _height(subject: Subject, board: Board, width: float) -> float:
         + _paragraphs([board.recommendation], 1.35, width)
         + _paragraphs([" ".join(board.reasons)], 1, width)
         + _paragraphs(routes, 0.875, width - _ROUTE_NAME_WIDTH)
-        + _paragraphs(board.omissions, 0.875, width)
+        + _paragraphs([*board.omissions, defaults(subject)], 0.875, width)
         + _taller_table(board.impacts, 0, width)
         + _taller_table(board.departures, 2, width)
     )

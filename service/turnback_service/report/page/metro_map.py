@@ -15,7 +15,7 @@ _ROW_HEIGHT, _ROUTE_WIDTH, _MOST_STATIONS = 11, 7.5, 56
 
 def metro_maps(subject: Subject, routes: Sequence[ShownRoute], title: str = "") -> Iterator[Figure]:
     """Each branch has a lane, in which its routes run side by side. A long line takes several."""
-    layout, names = subject.layout, [canvas.label(name) for name in subject.names]
+    layout, names = subject.layout, [canvas.label(name, subject.names) for name in subject.names]
     lanes = 1 + max(max(each.values()) for each in layout.lanes)
     left, columns = canvas.text_width(names) + 10, lanes * (len(routes) + 1)
     width = min(_ROUTE_WIDTH * columns, canvas.WIDTH - left - 170)

@@ -5,7 +5,7 @@ from importlib import import_module
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from turnback_service.report import decision, sentences
+from turnback_service.report import decision, performance, sentences
 from turnback_service.report.day import wording as day_wording
 from turnback_service.report.day.times import minute
 from turnback_service.report.loads import has_loads
@@ -17,6 +17,7 @@ from turnback_service.report.page.train_lines import LOAD_CLASSES
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.board import board_of
 from turnback_service.report.plan.choices import day_choices
+from turnback_service.report.plan.impacts import board_tables
 from turnback_service.report.real_track import timetable_summary
 from turnback_service.report.routes import instruction, left_to_other_lines, routes_of
 from turnback_service.report.savings import all_stop_caption, savings
@@ -42,6 +43,7 @@ def page_html(subject: Subject) -> str:
         "routes": list(routes_of(subject, subject.scheme)),
         "left_to_other_lines": left_to_other_lines,
         "sentences": sentences,
+        "performance": performance,
         "diagram": time_distance,
         "load_classes": LOAD_CLASSES,
         **{
@@ -69,6 +71,7 @@ def _for_a_day(subject: Subject) -> dict[str, object]:
         # The tables of every trip are too long for a page.
         "sheets": {each.name: each for each in (*day_sheets(subject), *input_sheets(subject))},
         "wording": wording,
+        "board_tables": board_tables,
         "day_wording": day_wording,
     }
 

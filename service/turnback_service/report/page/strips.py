@@ -26,7 +26,9 @@ def strips(subject: Subject, rows: Sequence[ShownRoute | str]) -> Iterator[Figur
                 yield from metro_maps(subject, routes, title)
             title = canvas.label(str(group[-1])) if is_heading else ""
         return
-    names = [canvas.label(subject.names[station]) for station in subject.layout.order]
+    names = [
+        canvas.label(subject.names[station], subject.names) for station in subject.layout.order
+    ]
     captions = [canvas.label(row) if isinstance(row, str) else row.caption for row in rows]
     left = min(canvas.text_width(captions) * 1.05 + 10, canvas.WIDTH / 3)
     stretches = list(canvas.stretches(len(names), _MOST_STATIONS))

@@ -98,7 +98,7 @@ def _frame(
     subject: Subject, path: list[int], posts: list[float], title: str
 ) -> tuple[Figure, Axes]:
     """The stations down the side, and one hour across."""
-    labels = [canvas.label(subject.names[station]) for station in path]
+    labels = [canvas.label(subject.names[station], subject.names) for station in path]
     height = min(max(_HEIGHT_PER_STATION * len(posts), _LEAST_HEIGHT), _MOST_HEIGHT)
     length, named = posts[-1] or 1, [0]
     for at, post in enumerate(posts[1:-1], 1):

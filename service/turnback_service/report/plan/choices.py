@@ -7,10 +7,12 @@ from typing import Any, Generic, TypeVar
 from turnback.v1 import plan_pb2
 from turnback.v1.day_plan_pb2 import DayAlternative, DayFigures
 from turnback.v1.evaluation_pb2 import Cost, Violation
+from turnback.v1.performance_pb2 import Performance
 from turnback.v1.plan_pb2 import Alternative, AlternativeKind
 from turnback.v1.solve_pb2 import Result
 from turnback.v1.timetable_pb2 import TimetableFigures
 from turnback_service.messages.alternatives import TODAY
+from turnback_service.report.performance import performance_of
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure
 
@@ -40,6 +42,8 @@ class Choice(Generic[A]):
     has_trips: bool
     passengers: float
     transfers: float | None
+    # None in a result of version 0.1.
+    performance: Performance | None
 
     @property
     def is_priced(self) -> bool:
@@ -48,6 +52,15 @@ class Choice(Generic[A]):
     @property
     def total(self) -> float:
         return self.cost.total
+
+    def minutes_a_trip(self, ride_per_hour: float) -> float | None:
+        """Waiting and riding, with delays as the riding that would cost as much."""
+        if not self.figures.HasField("riding_hours") or not self.passengers:
+            return None
+        late = self.cost.passenger_delays / ride_per_hour if ride_per_hour else 0
+        return (
+            60 * (self.figures.riding_hours + self.figures.waiting_hours + late) / self.passengers
+        )
 
 
 @dataclass(frozen=True)
@@ -125,6 +138,7 @@ def _of_an_hour(name: str, phrase: str, alternative: Alternative) -> Choice[Alte
         has_trips=bool(alternative.timetable.trips),
         passengers=figures.trips_per_hour,
         transfers=figure(figures, "transfers_per_hour"),
+        performance=performance_of(alternative.timetable),
     )
 
 
@@ -139,4 +153,5 @@ def _of_a_day(name: str, phrase: str, day: DayAlternative) -> Choice[DayAlternat
         has_trips=bool(day.trips),
         passengers=day.figures.passengers,
         transfers=day.figures.transfers,
+        performance=performance_of(day),
     )

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from turnback.v1.performance_pb2 import Performance
+from turnback_service.report.performance import KEY_FIGURES
 from turnback_service.report.plan.choices import Choice, any_choices
 from turnback_service.report.sheet import (
     Cell,
     Sheet,
-    amount,
     change,
+    estimate,
     share,
     sheet,
     tenths,
@@ -23,9 +25,9 @@ TOTAL = "Total cost"
 def side_by_side(subject: Subject) -> Sheet:
     choices = any_choices(subject)
     rows: dict[str, Callable[[Choice[Any]], Cell]] = {
-        "Operator's cost": lambda each: amount(figure(each.cost, "operator_total")),
-        "Passengers' cost": lambda each: amount(figure(each.cost, "passenger_total")),
-        TOTAL: lambda each: amount(figure(each.cost, "total")),
+        "Operator's cost": lambda each: estimate(figure(each.cost, "operator_total")),
+        "Passengers' cost": lambda each: estimate(figure(each.cost, "passenger_total")),
+        TOTAL: lambda each: estimate(figure(each.cost, "total")),
     }
     if (reference := choices.reference) and sum(each.is_priced for each in choices.columns) > 1:
         rows[f"Against {reference.name.lower()}"] = lambda each: (
@@ -36,10 +38,12 @@ def side_by_side(subject: Subject) -> Sheet:
         rows["Train-hours"] = lambda each: whole(figure(each.figures, "train_hours"))
     rows |= {
         "Train-km": lambda each: whole(figure(each.figures, "train_km")),
-        "Minutes a trip": lambda each: tenths(_minutes_a_trip(each)),
+        "Minutes a trip": lambda each: tenths(each.minutes_a_trip(subject.ride_per_hour)),
         "Longest wait, min": lambda each: tenths(_longest_wait_minutes(each)),
         "Fullest train": lambda each: share(figure(each.figures, "highest_load_factor")),
     }
+    if any(each.performance for each in choices.columns):
+        rows |= {label: _of_performance(cell) for label, cell in KEY_FIGURES.items()}
     # They are part of the passengers' cost, which would not otherwise follow the minutes.
     if any((each.transfers or 0) >= 0.5 for each in choices.columns):
         rows["Changes of train"] = lambda each: whole(each.transfers)
@@ -57,13 +61,13 @@ def side_by_side(subject: Subject) -> Sheet:
     )
 
 
-def _minutes_a_trip(choice: Choice[Any]) -> float | None:
-    figures = choice.figures
-    if not figures.HasField("riding_hours") or not choice.passengers:
-        return None
-    return 60 * (figures.riding_hours + figures.waiting_hours) / choice.passengers
+def _of_performance(cell: Callable[[Performance], Cell]) -> Callable[[Choice[Any]], Cell]:
+    return lambda each: cell(each.performance) if each.performance else None
 
 
 def _longest_wait_minutes(choice: Choice[Any]) -> float | None:
-    seconds = figure(choice.figures, "longest_interval_seconds")
+    figures = choice.figures
+    seconds = getattr(figures, "longest_gap_seconds", 0) or figure(
+        figures, "longest_interval_seconds"
+    )
     return None if seconds is None else seconds / 60

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.table import Table
@@ -13,6 +14,7 @@ from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.messages.alternatives import plan_of
 from turnback_service.report import sentences
 from turnback_service.report.departures import departure_table
+from turnback_service.report.performance import defaults, performance_sentences
 from turnback_service.report.plan import cycle, impacts, wording
 from turnback_service.report.plan.choices import Choice, any_choices, choices_of
 from turnback_service.report.plan.figures import TOTAL, side_by_side
@@ -33,9 +35,18 @@ def plan_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
     if shown := choices.shown:
         yield from ("", text(f"In detail: {wording.shown(choices)}", "bold"))
         yield from _details(subject, shown, console)
-        if choices.reference and (lines := list(_impacts(subject, shown))):
-            yield from ("", text(f"Against {choices.reference.phrase}", "bold"))
-            yield from map(text, lines)
+        yield from outcome_parts(subject, console)
+
+
+def outcome_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
+    """Of the alternative that is shown: how it keeps time, and who gains and loses."""
+    choices, text = any_choices(subject), partial(shown_text, console)
+    if lines := list(performance_sentences(subject)):
+        yield ""
+        yield from map(text, lines)
+    if choices.reference and choices.shown and (lines := list(_impacts(subject, choices.shown))):
+        yield from ("", text(f"Against {choices.reference.phrase}", "bold"))
+        yield from map(text, lines)
 
 
 def shown_text(console: Console, words: str, style: str = "") -> Text:
@@ -68,7 +79,7 @@ def alternatives_parts(subject: Subject, console: Console) -> Iterator[Renderabl
         yield from ("", table)
     if choices.recommended:
         yield text(f"* Recommended. {wording.BASIS} {wording.certainty(result)}", "dim")
-        yield from map(text, wording.omissions(result))
+        yield from map(text, [*wording.omissions(result), *filter(None, [defaults(subject)])])
 
 
 def cell_text(cell: Cell) -> str:
@@ -96,7 +107,7 @@ def _details(
     timetable = choice.alternative.timetable
     yield from route_parts(subject, choice.alternative.scheme, console)
     yield ""
-    yield Text(f"Departures, in min:s past the hour and then {cycle.repetition(timetable)}")
+    yield Text(f"Departures, past the hour and then {cycle.repetition(timetable)}")
     yield _departures(subject, timetable, console.encoding)
     if timetable.through_trips:
         yield from ("", Text(wording.THROUGH_PATHS))
@@ -110,14 +121,14 @@ def _departures(subject: Subject, timetable: Timetable, encoding: str) -> Table:
         table.add_row(
             each.leaves,
             Text(str(each.route_number), route_colour(each.route_number - 1)),
-            *(Text(shortened(name, _NAME_CELLS)) for name in ends),
+            *(Text(shortened(name, _NAME_CELLS, subject.names)) for name in ends),
             f"{each.minutes:,.0f} min",
             MISSING if each.load_factor is None else f"{each.load_factor:.0%}",
         )
     return table
 
 
-def _impacts(subject: Subject, choice: Choice[Alternative]) -> Iterator[str]:
+def _impacts(subject: Subject, choice: Choice[Any]) -> Iterator[str]:
     stations = impacts.extremes(choice.alternative.station_impacts, 1)
     journeys = impacts.extremes(choice.alternative.journey_impacts, 1)
     for verb, station, journey in zip(("Gain", "Lose"), stations, journeys, strict=True):

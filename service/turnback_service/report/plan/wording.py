@@ -1,5 +1,6 @@
 """The sentences of a plan, whether of an hour or of a day."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,20 +8,24 @@ from turnback.v1.plan_pb2 import Alternative
 from turnback.v1.solve_pb2 import SOLVE_STATUS_INFEASIBLE, Result
 from turnback_service.messages.alternatives import plan_of
 from turnback_service.report import sentences
+from turnback_service.report.performance import PUNCTUAL
 from turnback_service.report.plan.choices import Choice, Choices, any_choices, kind_name
 from turnback_service.report.plan.cycle import repeats_by_frequencies
 from turnback_service.report.routes import left_to_other_lines
 from turnback_service.report.subject import Subject
-from turnback_service.report.text import counted
+from turnback_service.report.text import counted, rounded
+from turnback_solver.service_api import STANDARD_ERRORS
 
 BASIS = "Each is priced on its own timetable."
-DEFINITIONS = (
-    "The operator pays for whole trains and their kilometres. Passengers know the times, and their "
-    "cost is that of waiting, riding and changing trains. A trip's minutes include waiting. The "
-    "longest wait is the longest gap between stopping trains at any station."
+PASSENGERS = (
+    "Passengers know the times. Their cost is that of waiting, riding, changing trains, standing "
+    "and delays, and a trip's minutes include waiting and delays. The longest wait is the longest "
+    f"gap between two stopping trains at any station. {PUNCTUAL}"
 )
+DEFINITIONS = f"The operator pays for whole trains and their kilometres. {PASSENGERS}"
 THROUGH_PATHS = "It relies on other lines' trains keeping to these paths."
-_LEAST_AMOUNT = 0.005
+_LEAST_AMOUNT, _LEAST_MINUTES = 0.005, 0.05
+_WORKING_DAYS = 250
 
 
 def outcome(result: Result) -> str:
@@ -29,7 +34,7 @@ def outcome(result: Result) -> str:
 
 
 def recommendation(subject: Subject) -> str:
-    """What to run and what that saves, in one sentence."""
+    """What to run, and what that means in cash and in passengers' minutes, in one sentence."""
     choices = any_choices(subject)
     if not (best := choices.recommended) or not (reference := choices.reference):
         return f"{_no_plan(subject.result)}."
@@ -38,30 +43,36 @@ def recommendation(subject: Subject) -> str:
     today = choices.today
     if today and subject.is_day:
         cheapest = min(choices.offered, key=lambda each: each.total)
-        if not today.alternative.violations and today.total <= cheapest.total:
+        if not today.violations and today.total <= cheapest.total + _noise(today, cheapest):
             return f"Keep today's timetable: {best.phrase} {_against(subject, best, today)}."
     elif today and today.alternative.scheme == best.alternative.scheme:
         action = "Keep today's routes and frequencies"
     if best is reference:
-        return f"{action}, using {trains}: it costs {subject.money(best.total)} {subject.per}."
-    return f"{action}, using {trains}: it {_against(subject, best, reference)}."
+        minutes = best.minutes_a_trip(subject.ride_per_hour)
+        cash = f"the operator pays {subject.about(best.cost.operator_total, 3)} {subject.per}"
+        trip = f", and a trip takes {minutes:.1f} min" if minutes else ""
+        return f"{action}, using {trains}: {cash}{trip}."
+    return f"{action}, using {trains}: {_cash_and_minutes(subject, best, reference)}."
 
 
 def reasons(subject: Subject) -> Iterator[str]:
     """What must be read with the recommendation."""
     choices = any_choices(subject)
     if (best := choices.recommended) and (reference := choices.reference):
-        if abs(best.total - reference.total) >= _LEAST_AMOUNT:
-            yield _who_pays(subject, best, reference)
+        if best is not reference:
+            in_all = _against(subject, best, reference)
+            yield f"With passengers' time, standing and delays priced too, it {in_all}."
+        if subject.is_day:
+            yield _a_year(subject, best, reference)
         if not subject.is_day:
             yield from left_to_other_lines(subject, best.alternative.evaluation)
         cheapest = min(choices.offered, key=lambda each: each.total)
         if cheapest is not best:
             saved = _amount_and_share(subject, best.total - cheapest.total, best.total)
-            yield (
-                f"{cheapest.phrase.capitalize()} would cost {saved} less, "
-                "but the simplest plan within 1% of the cheapest is recommended."
-            )
+            why = "the simplest plan within 1% of the cheapest is recommended"
+            if best.total - cheapest.total <= _noise(best, cheapest):
+                why = "that is within the sampling error"
+            yield f"{cheapest.phrase.capitalize()} would cost {saved} less, but {why}."
     if choices.today and not subject.is_day:
         yield from _faults_of_today(choices.today, choices)
 
@@ -101,22 +112,51 @@ def _against(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> s
     saved = reference.total - choice.total
     if abs(saved) < _LEAST_AMOUNT:
         return f"costs the same as {reference.phrase}"
+    if abs(saved) <= _noise(choice, reference):
+        return f"costs the same as {reference.phrase}, to within the sampling error"
     amount = _amount_and_share(subject, abs(saved), reference.total)
     if saved > 0:
         return f"saves {amount} over {reference.phrase}"
     return f"costs {amount} more than {reference.phrase}"
 
 
-def _who_pays(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
-    def more(amount: float) -> str:
-        if abs(amount) < _LEAST_AMOUNT:
-            return "the same"
-        return f"{subject.money(abs(amount))} {'more' if amount > 0 else 'less'}"
+def _noise(one: Choice[Any], other: Choice[Any]) -> float:
+    errors = (each.performance.cost_error for each in (one, other) if each.performance)
+    return STANDARD_ERRORS * math.hypot(*errors)
 
-    cost, before = choice.cost, reference.cost
-    operator = more(cost.operator_total - before.operator_total)
-    passengers = more(cost.passenger_total - before.passenger_total)
-    return f"The operator pays {operator}, and passengers' journeys cost {passengers}."
+
+def _cash_and_minutes(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
+    cash = _more(subject, choice.cost.operator_total - reference.cost.operator_total, subject.per)
+    minutes = _added_minutes(subject, choice, reference)
+    time = f"{abs(minutes):.1f} min {'more' if minutes > 0 else 'less'}"
+    time = time if abs(minutes) >= _LEAST_MINUTES else "as long"
+    return f"against {reference.phrase}, the operator pays {cash}, and a trip takes {time}"
+
+
+def _a_year(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
+    opening, cash = (
+        f"In a year of {_WORKING_DAYS} such days, the operator pays",
+        choice.cost.operator_total,
+    )
+    if choice is reference:
+        return f"{opening} {subject.about(_WORKING_DAYS * cash, 3)}."
+    more = _more(subject, _WORKING_DAYS * (cash - reference.cost.operator_total), "")
+    hours = _WORKING_DAYS * choice.passengers * _added_minutes(subject, choice, reference) / 60
+    verb = "lose" if hours > 0 else "save"
+    return f"{opening} {more}, and passengers {verb} {rounded(abs(hours), 2)} hours."
+
+
+def _added_minutes(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> float:
+    now, before = (each.minutes_a_trip(subject.ride_per_hour) or 0 for each in (choice, reference))
+    return now - before
+
+
+def _more(subject: Subject, amount: float, per: str) -> str:
+    if abs(amount) < _LEAST_AMOUNT:
+        return "the same"
+    return " ".join(
+        filter(None, [subject.about(abs(amount)), per, "more" if amount > 0 else "less"])
+    )
 
 
 def _faults_of_today(today: Choice[Alternative], choices: Choices[Any]) -> Iterator[str]:
@@ -135,10 +175,10 @@ def _faults_of_today(today: Choice[Alternative], choices: Choices[Any]) -> Itera
         kept = " that the plans keep" if choices.offered else ""
         yield f"Today's scheme breaks rules{kept}: {rules}."
         if (load := timetable.figures.highest_load_factor) > 1:
-            yield f"Its fullest train carries {load:.0%} of its capacity, and no cost counts that."
+            yield f"Its fullest train carries {load:.0%} of capacity, and all are taken to fit."
 
 
 def _amount_and_share(subject: Subject, amount: float, whole: float) -> str:
     share = amount / whole if whole else 0
     text = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    return f"{subject.money(amount)} {subject.per}" + f" ({text})" * bool(whole)
+    return f"{subject.about(amount)} {subject.per}" + f" ({text})" * bool(whole)

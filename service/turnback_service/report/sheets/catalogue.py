@@ -16,6 +16,7 @@ from turnback_service.report.sheet import Sheet, amount, exact, sheet
 from turnback_service.report.sheets.day import DAY_SHEET_NAMES, day_sheets
 from turnback_service.report.sheets.day_timetable import day_timetable_sheets
 from turnback_service.report.sheets.inputs import input_sheets
+from turnback_service.report.sheets.performance import PERFORMANCE_SHEET_NAMES, performance_sheets
 from turnback_service.report.sheets.plan import PLAN_SHEET_NAMES, plan_sheets, plan_summary
 from turnback_service.report.sheets.scheme import scheme_sheets
 from turnback_service.report.sheets.studies import study_sheets
@@ -28,6 +29,7 @@ from turnback_service.report.text import figure
 SHEET_NAMES = (
     *PLAN_SHEET_NAMES,
     *DAY_SHEET_NAMES,
+    *PERFORMANCE_SHEET_NAMES,
     *("summary", "routes", "stops", "costs", "sections", "stations", "violations", "comparison"),
     *("scenarios", "regret", "trade-offs", "schemes", "history", "rules", "prices"),
     *("assumptions", "demand", "trips", "events", "timetable-costs"),
@@ -48,6 +50,7 @@ def all_sheets(subject: Subject) -> Iterator[Sheet]:
     yield from scheme_sheets(subject)
     yield from study_sheets(subject)
     yield from timetable_sheets(subject)
+    yield from performance_sheets(subject)
     yield from through_sheets(subject)
     if history := [point for point in subject.result.history if _has_figures(point)]:
         rows = (

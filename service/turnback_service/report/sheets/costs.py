@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from turnback_service.report.costing import UNITS, Costing
 from turnback_service.report.sheet import Cell, Row, Sheet, amount, change, sheet, tenths
 from turnback_service.report.subject import Subject
-from turnback_service.report.tables import COST_PARTS
+from turnback_service.report.tables import cost_parts
 from turnback_service.report.text import figure
 
 
@@ -37,4 +37,6 @@ def cost_sheet(subject: Subject, name: str, costing: Costing) -> Sheet:
     headings = [f"Cost {subject.per}", *columns, *(["Difference", "Change"] if all_stop else [])]
     headings += [*(f"{each} quantity" for each in columns), "Unit"]
     headings += ["Note"] * bool(costing.all_stop_breaks)
-    return sheet(name, headings, (row(field, label) for field, label in COST_PARTS.items()))
+    return sheet(
+        name, headings, (row(field, label) for field, label in cost_parts(scheme.cost).items())
+    )

@@ -17,7 +17,8 @@ from turnback_service.report.plan.figures import side_by_side
 from turnback_service.report.routes import routes_of
 from turnback_service.report.sheet import Row, Sheet, share, sheet, tenths, whole
 from turnback_service.report.sheets.costs import cost_sheet
-from turnback_service.report.sheets.plan import route_sheet
+from turnback_service.report.sheets.performance import performance_sheets
+from turnback_service.report.sheets.plan import impact_sheets, route_sheet
 from turnback_service.report.sheets.scheme import violation_sheet
 from turnback_service.report.subject import Subject
 
@@ -35,6 +36,8 @@ def day_sheets(subject: Subject) -> Iterator[Sheet]:
         yield side_by_side(subject)
         schemes = {each.name: Scheme(routes=each.alternative.routes) for each in choices.columns}
         yield route_sheet(subject, schemes)
+        yield from performance_sheets(subject)
+        yield from impact_sheets(subject)
     if choices.today:
         yield replace(violation_sheet(choices.today.violations), name="todays-violations")
     if not (shown := choices.shown):

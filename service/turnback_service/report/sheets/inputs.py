@@ -7,10 +7,12 @@ from turnback_service.messages.alternatives import is_plan, plan_of
 from turnback_service.messages.decode import decode
 from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
+from turnback_service.messages.restore import restored
+from turnback_service.report.performance import performance_of
 from turnback_service.report.sheet import Row, Sheet, exact, sheet, tenths
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure, route_label
-from turnback_solver import PlanRules, Rules, TimetableRules
+from turnback_solver import Conditions, PlanRules, Rules, TimetableRules, TrainType
 from turnback_solver.service_api import fields_of
 
 
@@ -24,7 +26,7 @@ def input_sheets(subject: Subject) -> Iterator[Sheet]:
 
 
 def _rules(subject: Subject) -> Iterator[Row]:
-    problem = subject.problem
+    problem, performance = subject.problem, performance_of(subject.service)
     for field in fields_of(Rules):
         if field.setting:
             limit = figure(subject.result.rules, field.name)
@@ -49,8 +51,12 @@ def _rules(subject: Subject) -> Iterator[Row]:
         ]
         yield ["Passing tracks", "; ".join(passing_tracks) or "none"]
     if subject.is_day:
-        depots = [subject.name(each.id) for each in problem.line.stations if each.depot]
-        yield ["Depots", "; ".join(depots) or "wherever routes turn"]
+        depots = [subject.names[at] for at in subject.track.depots]
+        is_marked = any(each.depot for each in problem.line.stations)
+        yield ["Depots", "; ".join(depots) if performance or is_marked else "wherever routes turn"]
+    for field in fields_of(Conditions):
+        if performance and field.setting:
+            yield [field.setting.label, exact(getattr(performance.conditions, field.name))]
     if is_plan(subject.result):
         for field in fields_of(PlanRules):
             if field.setting:
@@ -81,6 +87,11 @@ def _prices(subject: Subject) -> Iterator[Row]:
         yield [f"An hour of a {train.id} train", exact(train.cost_per_hour)]
         yield [f"A kilometre of a {train.id} train", exact(train.cost_per_km)]
         yield [f"Passengers on a {train.id} train", exact(train.capacity)]
+        if performance_of(subject.service):
+            with_defaults = restored(TrainType, train)
+            yield [f"Seats on a {train.id} train", exact(with_defaults.seating)]
+            if subject.is_day:
+                yield [f"Owning a {train.id} train for a day", exact(with_defaults.daily_cost)]
     for index, route in enumerate(subject.problem.through_routes):
         capacity = route.capacity or subject.problem.train_types[0].capacity
         yield [f"Passengers on a train of {route_label(index, through=True)}", exact(capacity)]

@@ -1,12 +1,13 @@
 """The tables of a plan."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
-from turnback.v1.plan_pb2 import Alternative
 from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.report import sentences
+from turnback_service.report.performance import defaults, performance_sentences
 from turnback_service.report.plan import cycle, impacts, wording
-from turnback_service.report.plan.choices import Choices, choices_of
+from turnback_service.report.plan.choices import Choices, any_choices, choices_of
 from turnback_service.report.plan.figures import side_by_side
 from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.sheet import Row, Sheet, amount, share, sheet, tenths, whole
@@ -21,6 +22,7 @@ def plan_summary(subject: Subject) -> Iterator[str]:
     if not choices.recommended:
         yield from filter(None, sentences.explanation(result.plan.explanation))
     yield from wording.reasons(subject)
+    yield from filter(None, [defaults(subject)])
     yield from wording.omissions(result)
     if choices.columns:
         yield wording.BASIS
@@ -31,6 +33,7 @@ def plan_summary(subject: Subject) -> Iterator[str]:
             yield f"Route {route.number}, {route.kind}: {instruction(subject, route)}"
         yield from through_sentences(subject)
         yield f"The departures repeat {cycle.repetition(result.timetable)}."
+        yield from performance_sentences(subject)
 
 
 def plan_sheets(subject: Subject) -> Iterator[Sheet]:
@@ -38,9 +41,7 @@ def plan_sheets(subject: Subject) -> Iterator[Sheet]:
     if choices.columns:
         yield side_by_side(subject)
         yield route_sheet(subject, {each.name: each.alternative.scheme for each in choices.columns})
-    if impact_rows := list(_impacts(subject, choices)):
-        headings = ["Alternative", "Against", "From", "To", "Trips/h", "Minutes before", "Minutes"]
-        yield sheet("impacts", [*headings, "Change, min", "Change of cost/h"], impact_rows)
+    yield from impact_sheets(subject)
     if choices.shown:
         rows: Iterator[Row] = (
             [
@@ -67,7 +68,22 @@ def route_sheet(subject: Subject, schemes: Mapping[str, Scheme]) -> Sheet:
     return sheet("alternative-routes", ["Alternative", "Route", "Kind", "What it runs"], rows)
 
 
-def _impacts(subject: Subject, choices: Choices[Alternative]) -> Iterator[Row]:
+def impact_sheets(subject: Subject) -> Iterator[Sheet]:
+    if rows := list(_impacts(subject, any_choices(subject))):
+        per = impacts.unit(subject)
+        headings = [
+            "Alternative",
+            "Against",
+            "From",
+            "To",
+            f"Trips/{per}",
+            "Minutes before",
+            "Minutes",
+        ]
+        yield sheet("impacts", [*headings, "Change, min", f"Change of cost/{per}"], rows)
+
+
+def _impacts(subject: Subject, choices: Choices[Any]) -> Iterator[Row]:
     for choice in choices.offered:
         for each in (*choice.alternative.station_impacts, *choice.alternative.journey_impacts):
             yield [

@@ -20,7 +20,7 @@ from turnback_service.report.sheet import (
     whole,
 )
 from turnback_service.report.subject import Subject
-from turnback_service.report.tables import COST_PARTS
+from turnback_service.report.tables import cost_parts
 from turnback_service.report.text import figure
 
 _TOTALS = ("Operator", "Passengers", "Total")
@@ -50,7 +50,7 @@ def _comparison(subject: Subject) -> Sheet:
     comparison = subject.result.comparison
     first = figure(comparison.schemes[0].evaluation.cost, "total")
     # Under "Per hour", "Transfers" would pass for a count.
-    parts = COST_PARTS | {"passenger_transfers": "Transfer penalty"}
+    parts = cost_parts() | {"passenger_transfers": "Transfer penalty"}
     labels = [*parts.values(), "Against the first", "Routes", "Trains/h", "Trains needed"]
     labels += ["Proven gap", "Broken rules"]
 
@@ -63,7 +63,7 @@ def _comparison(subject: Subject) -> Sheet:
             ]
         evaluation = each.evaluation
         return [
-            *(amount(figure(evaluation.cost, field)) for field in COST_PARTS),
+            *(amount(figure(evaluation.cost, field)) for field in parts),
             change(figure(evaluation.cost, "total"), first),
             whole(len(each.scheme.routes)),
             whole(sum(route.frequency for route in each.scheme.routes)),

@@ -9,13 +9,14 @@ from turnback_solver.compiled.arrays import Floats, Ints
 from turnback_solver.day_plan import Band, Block, DayAlternative, DayFigures
 from turnback_solver.runtime.threads import Halt
 from turnback_solver.schemes.kinds import kind_of
+from turnback_solver.timetable_model.performance import SimulatedTrips, performance_of
 from turnback_solver.timetable_model.pricing import LinkedTrips, PricedTrips
 from turnback_solver.timetable_model.public_trips import public_trips
 from turnback_solver.timetable_model.trips import EMPTY, NONE
 
 
 def alternative_of(
-    day: PricedTrips,
+    day: SimulatedTrips,
     family: SchemeArray,
     bands: Sequence[Band] = (),
     times: Floats | None = None,
@@ -37,6 +38,7 @@ def alternative_of(
         blocks=blocks,
         cost=day.cost,
         figures=_figures(day),
+        performance=performance_of(day, halt),
     )
 
 
@@ -82,5 +84,6 @@ def _figures(day: PricedTrips) -> DayFigures:
         waiting_hours=float(journeys.waiting_hours.sum()),
         transfers=journeys.transfers,
         longest_interval_seconds=float(journeys.interval_seconds.max()),
+        longest_gap_seconds=journeys.gap_seconds,
         highest_load_factor=float(day.load_factors.max()),
     )

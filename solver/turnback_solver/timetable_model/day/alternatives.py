@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,11 +20,16 @@ from turnback_solver.timetable_model.day.annealing import ScoredDay
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.search import DaySearch
 from turnback_solver.timetable_model.day.slots import MINUTE
+from turnback_solver.timetable_model.day.today import with_whole_stops
 from turnback_solver.timetable_model.hour.alternatives import (
     omitted_kinds,
     recommended_index,
     steps_that_save,
 )
+from turnback_solver.timetable_model.impacts import Journeys, impacts, journeys_of
+from turnback_solver.timetable_model.performance import SimulatedTrips, simulated
+from turnback_solver.timetable_model.pricing import linked
+from turnback_solver.timetable_model.public_trips import table_of
 from turnback_solver.timetable_model.violations import violations_of
 
 
@@ -34,22 +40,32 @@ class DayAlternatives:
         self._tracker, self._model = tracker, model
         self.steps = list(earlier.alternatives) if earlier else []
         self.today = earlier.today if earlier else None
+        # For each kind: the search's best day, and that with the runs of a result.
+        self._simulated: dict[AlternativeKind, tuple[ScoredDay, SimulatedTrips]] = {}
+        # By the identity of an alternative's trips, which are kept with them.
+        self._journeys: dict[int, tuple[object, Journeys]] = {}
 
     def plan(self, search: DaySearch | None, *, stopped: bool) -> DayPlan:
         tracker, model = self._tracker, self._model
-        found: list[tuple[AlternativeKind, float, DayAlternative | ScoredDay]] = [
+        found: list[tuple[AlternativeKind, float, DayAlternative | None]] = [
             (each.kind, each.cost.total or 0, each) for each in self.steps
         ]
         for kind, best in search.best.items() if search else ():
+            if best.excess:
+                continue
+            if kind not in self._simulated or self._simulated[kind][0] is not best:
+                self._simulated[kind] = best, simulated(best.priced)
             # The check of the whole day has the last word.
-            if not violations_of(best.priced):
-                found.append((kind, best.cost, best))
-        kept = [each for _, _, each in steps_that_save(found, lambda each: each[:2])]
-        self.steps = [_alternative(search, e) if isinstance(e, ScoredDay) else e for e in kept]
+            if not violations_of(day := self._simulated[kind][1]):
+                found.append((kind, day.cost.total or 0, None))
+        self.steps = [
+            each or _alternative(search, *self._simulated[kind])
+            for kind, _, each in steps_that_save(found, lambda each: each[:2])
+        ]
         offered = {each.kind for each in self.steps}
         return DayPlan(
-            alternatives=tuple(self.steps),
-            recommended_index=recommended_index([each.cost.total or 0 for each in self.steps]),
+            alternatives=tuple(self._with_impacts()),
+            recommended_index=recommended_index(self.steps),
             today=self.today,
             omitted=omitted_kinds(
                 tracker, offered, lambda: _why_not_all_stop(tracker, search), stopped
@@ -58,14 +74,37 @@ class DayAlternatives:
             busiest_section_index=model.busiest_section,
         )
 
+    def _with_impacts(self) -> Iterator[DayAlternative]:
+        """Beside today, or else beside the first."""
+        model, known, self._journeys = self._model, self._journeys, {}
 
-def _alternative(search: DaySearch | None, scored: ScoredDay) -> DayAlternative:
+        def journeys(day: DayAlternative) -> Journeys:
+            if (key := id(day.trips)) not in known:
+                trips = with_whole_stops(
+                    model, table_of(model, day.routes, day.trips, day.through_trips)
+                )
+                known[key] = day.trips, journeys_of(linked(model, trips))
+            return self._journeys.setdefault(key, known[key])[1]
+
+        for each in self.steps:
+            reference = self.today or self.steps[0]
+            stations, pairs = (
+                ((), ())
+                if reference is each
+                else impacts(model.problem, model.trips, journeys(reference), journeys(each))
+            )
+            yield replace(each, station_impacts=stations, journey_impacts=pairs)
+
+
+def _alternative(
+    search: DaySearch | None, scored: ScoredDay, day: SimulatedTrips
+) -> DayAlternative:
     assert search
     model, family = search.pool.model, search.pool.table.routes.copy()
     for span in scored.day[0].spans:
         for route, frequency in span.pattern.frequencies:
             family["frequency"][route] = max(family["frequency"][route], frequency)
-    return alternative_of(scored.priced, family, list(_bands(model, scored)))
+    return alternative_of(day, family, list(_bands(model, scored)))
 
 
 def _bands(model: DayModel, scored: ScoredDay) -> Iterator[Band]:
@@ -92,7 +131,9 @@ def _why_not_all_stop(tracker: Tracker, search: DaySearch | None) -> str:
         return opening
     model = search.pool.model
     if nearest := search.best.get(AlternativeKind.ALL_STOP):
-        return " ".join([opening, *(each.message for each in violations_of(nearest.priced)[:1])])
+        return " ".join(
+            [opening, *(each.message for each in violations_of(simulated(nearest.priced))[:1])]
+        )
     if has_branches(model.railway):
         return opening
     period = tracker.problem.demand_periods[int(np.argmax(search.pool.slots.period_flows))]

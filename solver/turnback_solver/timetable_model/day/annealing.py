@@ -1,6 +1,7 @@
 """Joins a day's bands, by simulated annealing on the cost of its continuous timetable.
 
-The *quick* cost only estimates the runs to and from depots. What is returned is priced exactly.
+The *quick* cost only estimates the runs to and from depots, and takes its delays from the bands'
+patterns. What is returned is priced exactly.
 """
 
 import math
@@ -21,8 +22,10 @@ from turnback_solver.timetable_model.day.moves import Moves
 from turnback_solver.timetable_model.day.patterns import Pattern
 from turnback_solver.timetable_model.day.pool import Outline, PatternPool
 from turnback_solver.timetable_model.day.timetable import Day, trains_moved, trips_and_faults
+from turnback_solver.timetable_model.performance import searched_delays
 from turnback_solver.timetable_model.pricing import PricedTrips, Travelling, linked, price
 from turnback_solver.timetable_model.trips import joined
+from turnback_solver.track import OUTBOUND
 
 # Most changes leave a train at the wrong end of the line, which is quick to find.
 _DRAWS_PER_STEP = 8
@@ -54,6 +57,8 @@ class DayTask:
     start: Outline | ScoredDay
     steps: int
     seed: int
+    # Whether to try with fewer bands if the outline's cannot be joined.
+    may_simplify: bool
 
     def run(self, halt: Flags, abandon: Halt) -> ScoredDay | None:
         """At `halt` it prices the day that it has. At `abandon` it gives up even that."""
@@ -65,6 +70,12 @@ class DayTask:
 
     def _annealed(self, annealer: "_Annealer") -> ScoredDay | None:
         day = annealer.joined(self.start) if isinstance(self.start, Outline) else self.start.day
+        outline = self.start
+        while day is None and self.may_simplify and isinstance(outline, Outline):
+            fewer = sum(bool(pattern.frequencies) for pattern, _ in outline.bands) // 2
+            if not (fewer and (outline := self.pool.outline(outline.family, fewer)).is_served):
+                break
+            day = annealer.joined(outline)
         if day is None:
             return None
         quick = annealer.run(day, self.steps, exact=False)
@@ -84,6 +95,7 @@ class _Annealer:
         travelling: Travelling,
     ) -> None:
         self._model, self._draw, self._halt = pool.model, draw, halt
+        self._edges = pool.slots.edges
         self._moves, self._travelling = Moves(pool, patterns, draw), travelling
         # Not methods, whose caches would keep all this memory until the next garbage collection.
         self._trains_moved = lru_cache(8)(partial(trains_moved, pool.model))
@@ -150,8 +162,24 @@ class _Annealer:
         model, depots = self._model, self._model.depots
         links = linked(model, joined([self._one_way(way, n)[0] for n, way in enumerate(day)]))
         priced = price(depots.with_runs(links) if exact else links, self._travelling)
-        cost = (priced.cost.total or 0.0) + (0 if exact else depots.estimated_cost(links))
-        return ScoredDay(day, priced, cost, _excess(model, priced))
+        cost, excess = priced.planned_cost.total or 0.0, _excess(model, priced)
+        if not exact:
+            return ScoredDay(
+                day, priced, cost + depots.estimated_cost(links) + self._delay_cost(day), excess
+            )
+        delays, unpunctual = searched_delays(
+            priced, model.plan.limits.punctuality, self._travelling.halt
+        )
+        return ScoredDay(
+            day, priced, cost + delays, excess + unpunctual * len(priced.trips.records)
+        )
+
+    def _delay_cost(self, day: Day) -> float:
+        so_far = (
+            np.interp(span[2:], self._edges, span.pattern.delay_costs)
+            for span in day[OUTBOUND].spans
+        )
+        return float(sum(end - start for start, end in so_far))
 
 
 def _excess(model: DayModel, day: PricedTrips) -> float:

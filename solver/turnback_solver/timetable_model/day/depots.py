@@ -46,6 +46,11 @@ class Depots:
                 found[station] += np.ptp(run.times) + limits.stations["turn"][start], km
         return found.T
 
+    @cached_property
+    def longest_seconds(self) -> float:
+        """From a depot to a place where trains turn."""
+        return float(self.seconds_and_km[0, _turning_places(self._model)].max(initial=0))
+
     def estimated_cost(self, links: LinkedTrips) -> float:
         """What the runs would add to the day's cost, if each found a path at once."""
         records = links.trips.records[fetched := self._from_depot(links)]
@@ -88,6 +93,7 @@ class Depots:
         """
         sign, runs = 1 if to_depot else -1, []
         near, far = (0, -1)[::sign]
+        time += to_depot * trip["least_slack"]
         for leg in self._legs(int(trip["destination" if to_depot else "origin"])):
             limit = time + sign * self._model.limits.stations["turn"][leg[0]]
             paces = [
@@ -122,6 +128,13 @@ class Depots:
         return self._runs[start, end]
 
 
+def _turning_places(model: TimetableModel) -> Flags:
+    stations, has_track_beyond = model.railway.stations, model.railway.links["counts"].all(axis=1)
+    return np.asarray(
+        (stations["start_capacity"] + stations["end_capacity"] > 0) | ~has_track_beyond
+    )
+
+
 def _next_places(model: TimetableModel) -> Ints:
     """[station]: its nearest depot, or where a train reverses on the way there."""
     stations, sections = model.railway.stations, model.railway.sections
@@ -130,9 +143,7 @@ def _next_places(model: TimetableModel) -> Ints:
     km[sections["start"], sections["end"]] = sections["km"]
     for via in range(0 if is_depot.all() else len(km)):
         np.minimum(km, km[:, via, None] + km[via], out=km)
-    turns = (stations["start_capacity"] + stations["end_capacity"] > 0) | ~model.railway.links[
-        "counts"
-    ].all(axis=1)
+    turns = _turning_places(model)
     legs = np.minimum(km, km.T) + np.select([is_depot, turns], [0, _REVERSAL_KM], np.inf)
     distances = np.where(is_depot, 0, np.inf)
     while (nearer := (totals := legs + distances).min(axis=1) < distances).any():

@@ -6,6 +6,7 @@ import numpy as np
 
 from turnback_solver.arrays.demand import no_demand, section_demand
 from turnback_solver.arrays.quickest_paths import quickest_paths
+from turnback_solver.arrays.railway import SECONDS_PER_HOUR
 from turnback_solver.compiled.arrays import Floats
 from turnback_solver.demand import Demand
 from turnback_solver.problem import Problem, varied
@@ -30,6 +31,8 @@ class DayModel(TimetableModel):
     plan: PlanModel
     # The demand, with each journey cut where it changes direction.
     legs: TimedDemand
+    # [origin, destination]: in the whole day.
+    trips: Floats
     busiest_section: int
     # [direction, station]: how long after entering the busiest section an all-stop train leaves.
     lags: Floats
@@ -67,7 +70,7 @@ def build_day_model(problem: Problem) -> DayModel:
     np.add.at(
         trips,
         (flows["origin"], flows["destination"]),
-        flows["trips"] * np.ptp(spans, axis=1)[flows["period"]],
+        flows["trips"] * np.ptp(spans, axis=1)[flows["period"]] / SECONDS_PER_HOUR,
     )
     busiest = int(section_demand(track, trips).sum(axis=1).argmax())
     lags = [
@@ -77,6 +80,7 @@ def build_day_model(problem: Problem) -> DayModel:
         **vars(model),
         plan=build_plan_model(bare, no_demand(bare)),
         legs=model.demand if len(legs) == len(flows) else timed_demand(legs, count, spans),
+        trips=trips,
         busiest_section=busiest,
         lags=np.array(lags),
         depots=Depots(model),

@@ -47,7 +47,7 @@ class OutlineSearch:
                 problem, demand = self.pool.slots.hour_of(span)
                 tracker = Tracker(problem, self._tracker.options, Reporter(None), None, demand)
                 tracker.overdue = self._tracker.overdue
-                self._hours.append((tracker, PlanSearch(tracker, [])))
+                self._hours.append((tracker, PlanSearch(tracker, [], runs_delays=False)))
             tracker, search = self._hours[number]
             for scheme in starts:
                 search.start_from(scheme)

@@ -15,12 +15,12 @@ from turnback_solver.timetable_model.day.routes import Family, Frequencies, Rout
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.demand import steady_demand
 from turnback_solver.timetable_model.hour.annealer import Annealer
-from turnback_solver.timetable_model.hour.assemble import hour_of_trips
 from turnback_solver.timetable_model.hour.cycle import Cycle
+from turnback_solver.timetable_model.hour.full_hour import hour_of_trips
 from turnback_solver.timetable_model.hour.scoring import Accuracy, Workspace
+from turnback_solver.timetable_model.journeys.crowding import crowding_cost
 from turnback_solver.timetable_model.journeys.travel import travel
 from turnback_solver.timetable_model.trips import (
-    AS_TIMED,
     Trips,
     empty_trips,
     selected,
@@ -56,6 +56,10 @@ class Pattern:
     # which is infinite if it breaks a rule or overfills a train.
     keeps_rules: Flags
     costs: Floats
+    # [edge of a slot]: the part of those costs up to there that is from delays.
+    delay_costs: Floats
+    # [train type]
+    fleets: Floats
 
     @property
     def family(self) -> Family:
@@ -72,7 +76,9 @@ def no_service(slots: Slots) -> Pattern:
     none = HourOfTrips(empty_trips(0, 0), [])
     free = np.asarray(~slots.overlaps.any(axis=1))
     costs = np.where(free & (slots.needed_flows == 0), 0, np.inf)
-    return Pattern(empty_scheme(0), (), 0, (none, none), free, costs)
+    return Pattern(
+        empty_scheme(0), (), 0, (none, none), free, costs, np.zeros(len(slots.edges)), np.zeros(1)
+    )
 
 
 def pattern_of(model: DayModel, slots: Slots, table: RouteTable, cycle: Cycle) -> Pattern | None:
@@ -85,15 +91,19 @@ def pattern_of(model: DayModel, slots: Slots, table: RouteTable, cycle: Cycle) -
     if not (scored and scored.keeps_limits):
         return None
     cycle, keeps_rules = scored.cycle, np.isfinite(slots.estimates(cycle.scheme[None].copy())[0])
-    operator = scored.cost - cycle.summary[0]["passenger_cost_by_way"].sum()
-    costs = np.where(keeps_rules, operator, np.inf)
+    summary, space = cycle.summary[0], annealer.space
+    passengers = summary["passenger_cost_by_way"].sum()
+    costs = np.where(keeps_rules, 0, np.inf)
     for direction in range(2):
-        _add_passengers(model, slots, annealer.space, direction, costs)
+        _add_passengers(model, slots, space, direction, costs)
+    # Delays are estimated for the day's mean demand, and taken to grow with the other costs.
+    delays = np.nan_to_num(costs, posinf=0) * summary["delay_cost"] / (passengers or 1)
+    costs += delays + scored.cost - passengers - summary["delay_cost"]
     trips, running = hour_of_trips(hour, cycle), np.flatnonzero(cycle.scheme["frequency"])
     numbers = np.zeros(len(cycle.scheme) + len(hour.railway.through), np.int64)
     numbers[running] = [table.index_of(cycle.scheme[slot]) for slot in running]
     # From here on, each trip stands alone.
-    trips.records["route"], trips.events["waits"] = numbers[trips.records["route"]], AS_TIMED
+    trips.records["route"] = numbers[trips.records["route"]]
     trips.records[["frequency", "repeat_seconds", "repeated_trip", "runs_on"]] = 0
     set_end_stops(trips, model.limits.stations["end_dwell"])
     return Pattern(
@@ -103,6 +113,8 @@ def pattern_of(model: DayModel, slots: Slots, table: RouteTable, cycle: Cycle) -
         hours=tuple(_hour_of(model, trips, direction) for direction in range(2)),
         keeps_rules=keeps_rules,
         costs=costs * slots.hours,
+        delay_costs=np.append(0, delays * slots.hours).cumsum(),
+        fleets=space.fleets.copy(),
     )
 
 
@@ -121,12 +133,18 @@ def _add_passengers(
     send(slots.pairs[direction], with_loads=False)
     costs += repeats * slots.passenger_costs(own.loads.costs)
     events = own.hops.records["event"][: own.hops.summary[0]["count"]]
-    room = model.trains["capacity"][table.records["train"][table.events["trip"][events]]]
-    room = room * (model.plan.limits.load_factor + LOAD_FACTOR_TOLERANCE)
+    trains = table.records["train"][table.events["trip"][events]]
+    room = model.trains["capacity"][trains] * (
+        model.plan.limits.load_factor + LOAD_FACTOR_TOLERANCE
+    )
+    free = (
+        np.minimum(room, model.seating["seats"][trains]) if model.seating["price"].any() else room
+    )
     # No train can have more than all who travel in a cycle.
-    may_overfill = slots.peak_flows[:, direction] / repeats > room.min()
-    for slot in np.flatnonzero(np.isfinite(costs) & may_overfill).tolist():
+    loads_matter = slots.peak_flows[:, direction] / repeats > free.min()
+    for slot in np.flatnonzero(np.isfinite(costs) & loads_matter).tolist():
         send(slots.trips(slot, direction), with_loads=True)
+        costs[slot] += repeats * crowding_cost(model.seating, table, own)
         if (own.loads.on_board[events] > room).any():
             costs[slot] = np.inf
 

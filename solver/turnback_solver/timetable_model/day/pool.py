@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,15 @@ from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.patterns import Pattern, no_service, pattern_of
 from turnback_solver.timetable_model.day.routes import Family, Frequencies, RouteTable
 from turnback_solver.timetable_model.day.slots import Slots
-from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for
+from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for, free_times
 from turnback_solver.timetable_model.hour.cycle import Cycle, cycle_for, trip_count
 
 # Longer cycles are too many to list, so only the search of an hour proposes those.
 _MOST_LISTED_TRIPS, _MOST_LISTED_SCHEMES, _SCHEMES_AT_ONCE = 6, 1200, 20
 # Of stations, over all slots. A batch of estimates cannot be interrupted.
 _PAIRS_AT_ONCE = 20_000_000
+# It tries a smaller fleet while the last cost less than so many trains more than the best.
+_TRAINS_OF_MARGIN = 0.5
 _MOST_TIMING_ROUNDS, _TIMING_STEPS_PER_TRIP = 8, 120
 
 
@@ -48,6 +51,7 @@ class PatternPool:
         self.by_family: dict[Family, list[Pattern]] = {}
         self.work = 0
         self._draw, self._no_service = draw, no_service(slots)
+        self._daily_costs = np.array([each.daily_cost for each in model.problem.train_types])
         self._estimates: dict[Frequencies, Floats] = {}
         self._timed: set[tuple[Frequencies, int]] = set()
 
@@ -57,18 +61,43 @@ class PatternPool:
         if new := pattern_of(self.model, self.slots, self.table, cycle):
             known = self.by_family.setdefault(new.family, [])
             alike = [each for each in known if each.frequencies == new.frequencies]
-            if not any((each.costs <= new.costs).all() for each in alike):
-                beaten = [each for each in alike if (new.costs <= each.costs).all()]
+            if not any(self._is_as_good(each, new) for each in alike):
+                beaten = [each for each in alike if self._is_as_good(new, each)]
                 known[:] = [*(each for each in known if each not in beaten), new]
         return new
+
+    def _is_as_good(self, one: Pattern, other: Pattern) -> bool:
+        is_as_small = self._fleet_cost([one]) <= self._fleet_cost([other])
+        return is_as_small and bool((one.costs <= other.costs).all())
 
     def patterns_of(self, family: Family) -> list[Pattern]:
         return [each for own, known in self.by_family.items() if own <= family for each in known]
 
-    def outline(self, family: Family) -> Outline:
-        patterns = [self._no_service, *self.patterns_of(family)]
+    def outline(self, family: Family, most_bands: int | None = None) -> Outline:
+        """The fleet is paid for by its largest band, so it tries with smaller and smaller ones."""
+        patterns = self.patterns_of(family)
+        best = found = self._outline(patterns, most_bands)
+        while (
+            found.is_served and found.cost < best.cost + _TRAINS_OF_MARGIN * self._daily_costs.max()
+        ):
+            largest = max(self._fleet_cost([each]) for each, _ in found.bands)
+            if not largest:
+                break
+            patterns = [each for each in patterns if self._fleet_cost([each]) < largest]
+            best = min(
+                best, found := self._outline(patterns, most_bands), key=lambda each: each.cost
+            )
+        return best
+
+    def _fleet_cost(self, patterns: list[Pattern]) -> float:
+        return float(
+            (reduce(np.maximum, [each.fleets for each in patterns]) * self._daily_costs).sum()
+        )
+
+    def _outline(self, usable: list[Pattern], most_bands: int | None) -> Outline:
+        patterns = [self._no_service, *usable]
         costs, edges = [each.costs.copy() for each in patterns], self.slots.edges
-        division = self._divide(costs)
+        division = self._divide(costs, most_bands)
         # A band must hold a whole cycle. The first and the last can grow to that freely.
         while short := [
             (row, span)
@@ -77,10 +106,11 @@ class PatternPool:
         ]:
             for row, span in short:
                 costs[row][span] = np.inf
-            if not (longer := self._divide(costs)).is_served:
+            if not (longer := self._divide(costs, most_bands)).is_served:
                 break
             division = longer
         cost, bands, is_served = division
+        cost += self._fleet_cost([patterns[row] for row, _ in bands])
         return Outline(cost, [(patterns[row], span) for row, span in bands], is_served)
 
     def unserved_slots(self) -> list[int]:
@@ -120,20 +150,24 @@ class PatternPool:
             if not must_end():
                 self._time(frequencies, slice(0, None))
 
-    def _divide(self, costs: list[Floats]) -> Division:
-        most_bands = self.model.problem.plan_rules.max_bands
+    def _divide(self, costs: list[Floats], most_bands: int | None = None) -> Division:
+        most_bands = most_bands or self.model.problem.plan_rules.max_bands
         return divide(np.array(costs), most_bands, first_is_free=True)
 
     def _time(self, frequencies: Frequencies, span: slice) -> None:
         self._timed.add((frequencies, span.start))
         scheme, halt = self._scheme(frequencies), np.zeros(1, np.bool_)
         trips = trip_count(scheme)
-        hour = self.slots.model_of(span) if trips > 1 else self.slots.whole_day
+        hour = (
+            self.slots.model_of(span)
+            if free_times(self.model.plan, trips)
+            else self.slots.whole_day
+        )
         cycle = cycle_for(hour.railway, scheme)
         annealer = Annealer(hour, cycle, self._draw, halt, fixed_scheme=True)
         seed_thread(self._draw.getrandbits(32))
         if found := annealer.run(
-            cycle, _TIMING_STEPS_PER_TRIP * (trips - 1), 3e-3, draws_for(hour, cycle)
+            cycle, _TIMING_STEPS_PER_TRIP * free_times(hour, trips), 3e-3, draws_for(hour, cycle)
         ):
             self.add(found.cycle)
         self.work += annealer.work

@@ -167,6 +167,7 @@ class DaySearch:
                     start=draft.best or draft.outline,
                     steps=steps,
                     seed=self._draw.getrandbits(64),
+                    may_simplify=not self.best,
                 )
                 threads.submit(task.run, threads.halt.flag, abandon)
             for draft in chosen:
@@ -174,8 +175,9 @@ class DaySearch:
                 draft.steps += steps
                 self._tracker.work += steps * _WORK_PER_DAY_STEP
                 if found and (not draft.best or found.rank < draft.best.rank):
-                    draft.best = found
                     self._offer(found)
+                    if len(found.day[0].spans) == len(draft.outline.bands):
+                        draft.best = found
 
     def _offer(self, found: ScoredDay) -> None:
         kind = self.pool.table.kind_of(family_of(found.day))
@@ -185,8 +187,12 @@ class DaySearch:
         if not before or before.excess or found.cost < before.cost * (1 - _NOTABLE_SAVING):
             self._last_saving_round = self._rounds + 1
         if not found.excess and self._tracker.beats_best(found.cost):
-            busiest = min(found.day[0].spans, key=lambda span: span.pattern.interval_seconds)
-            self._tracker.improve(found.cost, canonical(busiest.pattern.scheme.copy()))
+            self._tracker.improve(found.cost, busiest_scheme(found))
+
+
+def busiest_scheme(found: ScoredDay) -> SchemeArray:
+    busiest = min(found.day[0].spans, key=lambda span: span.pattern.interval_seconds)
+    return canonical(busiest.pattern.scheme.copy())
 
 
 def _is_kept(day: ScoredDay | None) -> bool:

@@ -16,12 +16,10 @@ import numpy as np
 from turnback_solver.arrays.demand import (
     HourlyDemand,
     hourly_demand,
-    in_blocks,
     section_demand,
     trip_matrix,
     trips_of,
 )
-from turnback_solver.arrays.quickest_paths import quickest_paths
 from turnback_solver.arrays.railway import SECONDS_PER_HOUR
 from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Floats, Records, aligned_zeros
@@ -38,6 +36,8 @@ from turnback_solver.timetable_model.hour.layouts import estimated_cost, suits_a
 from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model
 
 MINUTE = 60
+# Of the day's largest flow.
+_PEAK_SHARE = 0.8
 _LEAST_SLOT_SECONDS, _MOST_EVEN_SLOTS = 600, 120
 
 
@@ -62,11 +62,7 @@ class Slots:
             np.array([flows[within].max(axis=0, initial=0) for within in self.overlaps])
             for flows in map(np.array, zip(*own, strict=True))
         )
-        # [direction], in blocks: 1 for each pair of stations that is travelled that way.
-        first_way = quickest_paths(model.track).first_way
-        self.pairs = np.array(
-            [in_blocks((first_way >= 0) & (first_way & 1 == way)) for way in range(2)]
-        )
+        self.pairs = model.prices.directions
         self._lags = (self.pairs * model.lags[:, None, :, None]).sum(axis=0)
         # [slot, direction]: over the busiest section.
         self.peak_flows = np.array(
@@ -108,7 +104,17 @@ class Slots:
         busiest, rules = self.peak_flows[span].max(), problem.plan_rules
         share = hour.section_flow.max() / busiest if busiest else 1
         rules = replace(rules, max_load_factor=max(0.01, rules.max_load_factor * min(1, share)))
-        return varied(problem, plan_rules=rules), mean._replace(blocks=hour.blocks)
+        trains = problem.train_types
+        # The peak's trains set the fleet, so its hours pay for that.
+        peak = self.needed_flows >= _PEAK_SHARE * self.needed_flows.max()
+        if span != slice(None) and peak[span].any():
+            hours = self.hours[peak].sum()
+            trains = tuple(
+                replace(t, cost_per_hour=t.cost_per_hour + t.daily_cost / hours) for t in trains
+            )
+        return varied(problem, plan_rules=rules, train_types=trains), mean._replace(
+            blocks=hour.blocks
+        )
 
     def model_of(self, span: slice) -> PlanModel:
         return build_plan_model(*self.hour_of(span))

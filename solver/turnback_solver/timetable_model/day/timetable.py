@@ -74,7 +74,7 @@ def parts_of(model: DayModel, way: OneWay, direction: int) -> list[Part]:
         delay = extra.seconds - hour.band_seconds[extra.trip]
         parts.append(Part(hour.trips, np.array([extra.trip]), np.array([delay])))
     # No time can come before midnight, not even that of the run from the depot.
-    earliest = 2 * model.depots.seconds_and_km[0].max()
+    earliest = 2 * model.depots.longest_seconds
     kept = (
         hour.times[2 * hour.records["first"][at]] + delays >= earliest for hour, at, delays in parts
     )

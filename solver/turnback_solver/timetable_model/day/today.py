@@ -1,8 +1,9 @@
 """Today's trips, priced as a plan's are."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from turnback_solver.schedule import Schedule, ScheduledTrip
 from turnback_solver.timetable_model.day.alternative import alternative_of
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.routes import RouteTable
+from turnback_solver.timetable_model.links import LEAST_REST_SECONDS, MOST_SLACK_SECONDS
+from turnback_solver.timetable_model.performance import searched_delays, simulated
 from turnback_solver.timetable_model.pricing import (
     LinkedTrips,
     PricedTrips,
@@ -41,6 +44,8 @@ from turnback_solver.track import INBOUND, OUTBOUND
 # Feeds give times to the minute.
 _ROUNDING_SECONDS = 60
 _NOTABLE_TIME_DIFFERENCE = 0.02
+# At turn-backs, as multiples of the usual slack.
+_SLACKS_TRIED = 0, 0.5, 1, 2, 4
 _EVEN_THROUGH = (
     "Today's trips do not include other lines' trains, so those are taken to run at even "
     "intervals. A plan chooses their times, so part of any difference in cost comes from that."
@@ -51,8 +56,8 @@ def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternati
     table = RouteTable(model.railway)
     own = joined([_trip_of(model, table, each) for each in halt.checked(schedule.trips)])
     published = joined([own, *_even_through_trips(model, own)])
-    links = model.depots.with_runs(linked(model, _with_whole_stops(model, published)))
-    day = price(links, Travelling(model, halt))
+    links = _cheapest_links(model, with_whole_stops(model, published), schedule, halt)
+    day = simulated(price(links, Travelling(model, halt)), halt)
     shown = np.concatenate([published.times, day.trips.times[len(published.times) :]])
     # The times of other lines' trains are a guess, so they are in no conflict.
     alone = linked(model, selected(day.trips, np.flatnonzero(day.own)))
@@ -66,6 +71,38 @@ def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternati
             *[_EVEN_THROUGH] * bool(model.problem.through_routes),
         ),
     )
+
+
+def _slacks_to_try(model: DayModel, trips: Trips, schedule: Schedule) -> Iterator[Floats | float]:
+    """Those of its blocks. If it has none, it may buy slack as a plan does."""
+    records, stations, blocks = trips.records, model.limits.stations, defaultdict(list)
+    for index in records["leaves"][: len(schedule.trips)].argsort(kind="stable").tolist():
+        blocks[schedule.trips[index].block or index].append(index)
+    if pairs := [pair for block in blocks.values() for pair in pairwise(block)]:
+        before, after = records[np.transpose(pairs)]
+        place, slacks = stations[before["destination"]], np.full(len(records), MOST_SLACK_SECONDS)
+        slack = after["leaves"] - before["arrives"] - 2 * place["half_stop"] - place["turn"]
+        slacks[[each for each, _ in pairs]] = slack.clip(0, LEAST_REST_SECONDS)
+        yield slacks
+    else:
+        delays = model.plan.delays
+        for share in _SLACKS_TRIED if delays.has_delays else (0,):
+            yield min(MOST_SLACK_SECONDS, round(share * delays.usual_slack))
+
+
+def _cheapest_links(model: DayModel, trips: Trips, schedule: Schedule, halt: Halt) -> LinkedTrips:
+    found = {}
+    for slacks in list(_slacks_to_try(model, trips, schedule)):
+        trips = joined([trips])
+        trips.records["least_slack"] = slacks
+        links = model.depots.with_runs(linked(model, trips))
+        if (key := links.trips.records["next"].tobytes()) not in found:
+            lacking = (links.fleets - model.plan.limits.fleet_sizes).clip(0).sum()
+            cost = (
+                links.operator_costs.sum() + links.fleet_cost + searched_delays(links, 0, halt)[0]
+            )
+            found[key] = (lacking, cost), links
+    return min(found.values(), key=lambda each: each[0])[1]
 
 
 def _trip_of(model: DayModel, table: RouteTable, scheduled: ScheduledTrip) -> Trips:
@@ -109,7 +146,7 @@ def _even_through_trips(model: DayModel, own: Trips) -> Iterator[Trips]:
         yield selected(trip, np.zeros(len(starts), np.int64), starts.round())
 
 
-def _with_whole_stops(model: DayModel, published: Trips) -> Trips:
+def with_whole_stops(model: DayModel, published: Trips) -> Trips:
     """A feed may give a stop less time than `stop_seconds`, which includes braking and starting.
 
     Such a stop is stretched, so that passengers keep their published times.

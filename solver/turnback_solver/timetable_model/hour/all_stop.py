@@ -16,6 +16,7 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 
 # For the starts of through routes: steps for each, and the most steps times trips that are priced.
 _STEPS_PER_THROUGH_ROUTE, _MOST_TRIP_STEPS = 400, 16_000
+_STEPS_FOR_SLACK = 60
 # Those steps cannot be interrupted, and each prices every pair of stations. Past this many
 # stations, it takes fewer.
 _MOST_STATIONS_FOR_ALL_STEPS = 50
@@ -42,7 +43,10 @@ def all_stop_cycles(
         if must_end():
             return
         cycle = cycle_like(blank._replace(scheme=scheme))
-        steps = _STEPS_PER_THROUGH_ROUTE * len(railway.through)
+        steps = (
+            _STEPS_PER_THROUGH_ROUTE * len(railway.through)
+            + _STEPS_FOR_SLACK * model.delays.has_delays
+        )
         trips = joint_size(railway, scheme, int(scheme["frequency"][0]))[1]
         steps = min(steps, int(share * _MOST_TRIP_STEPS) // trips)
         if quick := annealer.run(cycle, steps, 1e-2, draws_for(model, cycle)):

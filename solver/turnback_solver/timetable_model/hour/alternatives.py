@@ -9,8 +9,10 @@ import numpy as np
 
 from turnback_solver.arrays.demand import trips_of
 from turnback_solver.arrays.scheme import to_array
+from turnback_solver.day_plan import DayAlternative
 from turnback_solver.evaluation import Violation
 from turnback_solver.frequency_model.baseline import best_all_stop_scheme
+from turnback_solver.performance import STANDARD_ERRORS
 from turnback_solver.plan import Alternative, AlternativeKind, OmittedKind, Plan
 from turnback_solver.runtime.tracker import Tracker
 from turnback_solver.scheme import Scheme
@@ -97,7 +99,7 @@ class Alternatives:
         offered = {each.kind for each in alternatives}
         return Plan(
             alternatives=alternatives,
-            recommended_index=recommended_index([_total(each) for each in steps]),
+            recommended_index=recommended_index([each.timetable for each in steps]),
             today=None if today is None else _alternative(tracker, today, None),
             omitted=omitted_kinds(
                 tracker, offered, lambda: _why_not_all_stop(tracker, search), stopped
@@ -132,9 +134,15 @@ def steps_that_save(
     return steps
 
 
-def recommended_index(totals: Sequence[float]) -> int | None:
-    affordable = (1 + RECOMMENDATION_MARGIN) * min(totals, default=0)
-    return next((index for index, total in enumerate(totals) if total <= affordable), None)
+def recommended_index(alternatives: Sequence[Timetable | DayAlternative]) -> int | None:
+    """The simplest that is within the margin of the cheapest, or within their sampling error."""
+    totals = [(each.cost and each.cost.total) or 0 for each in alternatives]
+    errors = [each.performance.cost_error if each.performance else 0 for each in alternatives]
+    for index, (total, error) in enumerate(zip(totals, errors, strict=True)):
+        noise = STANDARD_ERRORS * math.hypot(error, errors[-1])
+        if total - totals[-1] <= max(RECOMMENDATION_MARGIN * totals[-1], noise):
+            return index
+    return None
 
 
 def omitted_kinds(

@@ -11,6 +11,7 @@ from turnback_solver.timetable_model.hour.cycle import Cycle, ScoredCycle, cycle
 from turnback_solver.timetable_model.hour.joint import joint_size
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.scoring import Accuracy, Workspace, workspace
+from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS
 
 _DRAWS_PER_TRIP = 4
 _REPAIR_STEPS, _PHASE_STEPS = 150, 24
@@ -22,6 +23,11 @@ WORK_PER_TWO_WAY_STEP = 6
 def work_of(steps: int, trips: int, accuracy: Accuracy) -> int:
     """A unit is a step on the quick cost, in a cycle of a few trips."""
     return steps * max(4, trips) // 4 * (WORK_PER_TWO_WAY_STEP if accuracy else 1)
+
+
+def free_times(model: PlanModel, starts: int) -> int:
+    """How many times there are to choose. Where trains run late, slack counts as one."""
+    return starts - 1 + model.delays.has_delays
 
 
 def draws_for(model: PlanModel, cycle: Cycle) -> int:
@@ -42,6 +48,9 @@ class Annealer:
         self.may_skip = bool(may_skip)
         self._stop_share = draw.uniform(0.3, 0.6) * self.may_skip
         self._excess_penalty = 10 ** draw.uniform(-1.3, 0.5)
+        # A plan that is short of trains can have none.
+        share = max(0.0, draw.uniform(-0.3, 2.2)) if model.delays.has_delays else 0.0
+        self._first_slack = min(MOST_SLACK_SECONDS, share * model.delays.usual_slack)
 
     def run(
         self,
@@ -62,8 +71,13 @@ class Annealer:
         if not accuracy and trips > len(self._quick.tables[0].records):
             self._quick = workspace(model, repeats, trips, accuracy)
         self.space = workspace(model, repeats, trips, accuracy) if accuracy else self._quick
-        shares = self._stop_share * (phase_share < 1), phase_share * bool(accuracy)
-        cooling = Cooling(steps, heat, min(heat, _COLD), *shares, self._excess_penalty)
+        shares = (
+            self._stop_share * (phase_share < 1),
+            phase_share * (bool(accuracy) or model.delays.has_delays),
+        )
+        cooling = Cooling(
+            steps, heat, min(heat, _COLD), *shares, self._excess_penalty, self._first_slack
+        )
         self.work += work_of(2 * draws + steps + 1, trips, accuracy)
         if not anneal_cycle(model, cycle, draws, cooling, *self._spares, self.space, self._halt):
             return None

@@ -23,6 +23,7 @@ from turnback_solver.timetable_model.hour.scoring import (
     DISPATCH_ROUNDS,
     MOST_DISPATCH_ROUNDS,
     Workspace,
+    score_as_planned,
     score_cycle,
 )
 from turnback_solver.timetable_model.hour.starts import draw_starts
@@ -46,6 +47,8 @@ class Cooling(NamedTuple):
     phase_share: float
     # While annealing, excess costs only this, so that the search can cross it.
     excess_penalty: float
+    # At turn-backs, if times are drawn anew.
+    first_slack: float
 
 
 @kernel
@@ -69,7 +72,7 @@ def anneal_cycle(
 
     Tells whether it has a timetable on which everyone can travel.
     """
-    if draws and not _draw_times(model, best, draws, trial, space, halt):
+    if draws and not _draw_times(model, best, draws, cooling, trial, space, halt):
         return False
     if not score_cycle(model, best, BOTH_WAYS, math.inf, MOST_DISPATCH_ROUNDS, space):
         return False
@@ -85,25 +88,36 @@ def anneal_cycle(
         if uniform() < cooling.stop_share:
             changed = change_stops_and_starts(model, current, trial)
         else:
-            changed = change_times(model, trial, cooling.phase_share)
+            changed = change_times(model, current, trial, cooling.phase_share)
         now, new = current.summary[0], trial.summary[0]
         most = now.cost + weight * now.excess - temperature * math.log(1 - uniform())
-        if changed != NO_CHANGE and score_cycle(
-            model, trial, changed, most, DISPATCH_ROUNDS, space
-        ):
+        if changed == NO_CHANGE:
+            continue
+        if score_cycle(model, trial, changed, most, DISPATCH_ROUNDS, space):
             if score_of(new) < score_of(best.summary[0]):
                 copy_cycle(trial, best)
             if new.cost + weight * new.excess <= most:
                 copy_cycle(trial, current)
+                continue
+        for way in range(2):
+            space.are_stale[way] |= changed != 1 - way and not space.accuracy
     return True
 
 
 @inlined
 def _draw_times(
-    model: PlanModel, best: Cycle, draws: int, trial: Cycle, space: Workspace, halt: Flags
+    model: PlanModel,
+    best: Cycle,
+    draws: int,
+    cooling: Cooling,
+    trial: Cycle,
+    space: Workspace,
+    halt: Flags,
 ) -> bool:
     """Each direction keeps the draw that suits it best."""
     list_trips(model.railway, best, repeats_and_trips(best.scheme)[0])
+    for trip in best.trips:
+        trip.least_slack = round(cooling.first_slack)
     copy_cycle(best, trial)
     least_outbound = least_inbound = math.inf
     for draw in range(draws):
@@ -112,7 +126,7 @@ def _draw_times(
             break
         draw_starts(model, trial, draw % 3 < 2)
         rounds = DISPATCH_ROUNDS if draw else MOST_DISPATCH_ROUNDS // 4
-        if score_cycle(model, trial, BOTH_WAYS, math.inf, rounds, space):
+        if score_as_planned(model, trial, BOTH_WAYS, math.inf, rounds, space):
             summary = trial.summary[0]
             outbound = summary.passenger_cost_by_way[0] + summary.cost * summary.excess_by_way[0]
             inbound = summary.passenger_cost_by_way[1] + summary.cost * summary.excess_by_way[1]

@@ -1,9 +1,9 @@
 """From a cycle to the priced timetable of an hour."""
 
 import math
-import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from turnback_solver.arrays.demand import HourlyDemand
 from turnback_solver.arrays.railway import SECONDS_PER_HOUR, Railway, train_capacities, with_through
 from turnback_solver.arrays.scheme import SchemeArray, canonical, to_array, to_scheme
-from turnback_solver.compiled.arrays import Ints
+from turnback_solver.compiled.arrays import Ints, Records
 from turnback_solver.evaluation import Evaluation, Violation
 from turnback_solver.problem import Problem
 from turnback_solver.rules import Rule
@@ -25,14 +25,11 @@ from turnback_solver.timetable import (
     TimetableFigures,
     TimetableStatus,
 )
-from turnback_solver.timetable_model.demand import flows_of, timed_demand
-from turnback_solver.timetable_model.hour.annealer import Annealer
 from turnback_solver.timetable_model.hour.cycle import Cycle, trip_count
-from turnback_solver.timetable_model.hour.joint import joint_size
-from turnback_solver.timetable_model.hour.model import PlanModel, without_limits
-from turnback_solver.timetable_model.hour.scoring import Accuracy
-from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
+from turnback_solver.timetable_model.hour.full_hour import hour_of_trips
+from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.model import TimetableModel, model_of_an_hour
+from turnback_solver.timetable_model.performance import SimulatedTrips, performance_of, simulated
 from turnback_solver.timetable_model.pricing import PricedTrips, linked, price
 from turnback_solver.timetable_model.public_trips import public_trips, table_of
 from turnback_solver.timetable_model.trips import NONE, THROUGH, Trips, selected
@@ -46,28 +43,13 @@ class PricedHour:
     timetable: Timetable
     # The scheme's figures as the timetable gives them.
     evaluation: Evaluation
-    priced: PricedTrips
+    priced: SimulatedTrips
 
 
 def assembling_seconds(railway: Railway, scheme: SchemeArray) -> float:
     """What to keep back from a time limit, for building and pricing its timetable."""
     routes = with_through(railway, scheme)
     return _SECONDS_PER_EVENT * 2 * int(routes["frequency"] @ (routes["length"] + 1))
-
-
-def hour_of_trips(plan: PlanModel, cycle: Cycle) -> Trips:
-    """Every trip of a scored cycle in an hour, in no order. Their routes are its slots."""
-    never = np.zeros(1, np.bool_)
-    nobody = timed_demand(flows_of(np.zeros((1, 1))), len(plan.railway.stations))
-    unused = without_limits(plan)._replace(journeys=(nobody,) * 3)
-    annealer = Annealer(unused, cycle, random.Random(0), never, fixed_scheme=True)
-    scored = annealer.rescored(cycle, Accuracy.EXACT)
-    assert scored, "it was dispatched when it was scored"
-    repeats = joint_size(plan.railway, cycle.scheme, int(cycle.summary[0]["repeats"]))[0]
-    count, turns = annealer.space.counts[BOTH_WAYS], math.gcd(repeats, SECONDS_PER_HOUR)
-    turn, index = np.divmod(np.arange(turns * count), count)
-    table = annealer.space.tables[BOTH_WAYS]
-    return selected(table, index, turn * float(SECONDS_PER_HOUR // turns), float(SECONDS_PER_HOUR))
 
 
 def priced_cycle(
@@ -103,8 +85,24 @@ def repriced(problem: Problem, demand: HourlyDemand, stored: Timetable) -> Price
     model = model_of_an_hour(problem, demand)
     trips = table_of(model, stored.scheme.routes, stored.trips, stored.through_trips)
     scheme, hour = to_array(model.problem, stored.scheme), float(SECONDS_PER_HOUR)
+    _keep_duties(model, trips.records, stored.duties)
     again = _priced(model, demand, scheme, trips._replace(period=hour))
     return replace(again, timetable=replace(again.timetable, notices=stored.notices))
+
+
+def _keep_duties(model: TimetableModel, records: Records, duties: Sequence[Duty]) -> None:
+    """Each trip must be followed by the slack that it has in them, and so is linked as it was."""
+    stations = model.limits.stations
+    for duty in duties:
+        first = duty.legs[0]
+        for leg, following in pairwise([*duty.legs, replace(first, hour=first.hour + duty.trains)]):
+            trip, place = records[leg.trip_index], stations[records["destination"][leg.trip_index]]
+            leaves = records["leaves"][following.trip_index] + SECONDS_PER_HOUR * (
+                following.hour - leg.hour
+            )
+            trip["least_slack"] = max(
+                0, leaves - trip["arrives"] - 2 * place["half_stop"] - place["turn"]
+            )
 
 
 def outside_a_plan(timetable: Timetable) -> Timetable:
@@ -116,7 +114,7 @@ def _priced(
     model: TimetableModel, demand: HourlyDemand, scheme: SchemeArray, trips: Trips
 ) -> PricedHour:
     """The line's own trips come first."""
-    priced, problem = price(linked(model, trips)), model.problem
+    priced, problem = simulated(price(linked(model, trips))), model.problem
     journeys, own, cost = priced.journeys, np.flatnonzero(priced.own), priced.cost
     carries_all = not journeys.stranded
     if not carries_all:
@@ -156,6 +154,7 @@ def _priced(
         violations=violations,
         through_trips=public_trips(priced, np.flatnonzero(~priced.own)),
         through_overtakes=tuple(_overtakes(priced, by_own=False)),
+        performance=performance_of(priced),
     )
     return PricedHour(timetable, replace(evaluation, cost=cost, violations=violations), priced)
 
@@ -191,7 +190,7 @@ def _overtakes(priced: PricedTrips, *, by_own: bool) -> Iterator[Overtake]:
         )
 
 
-def _assignment(priced: PricedTrips, scheme: SchemeArray) -> Assignment:
+def _assignment(priced: SimulatedTrips, scheme: SchemeArray) -> Assignment:
     """Adds up each route's trips."""
     railway, events, cost = priced.model.railway, priced.trips.events, priced.cost
     boardable = np.flatnonzero((events["stops"] > 0) & (events["way"] != NONE))

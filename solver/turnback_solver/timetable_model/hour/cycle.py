@@ -30,6 +30,9 @@ _SUMMARY = np.dtype(
         # Set by `score_cycle`. The excess is how far it is from keeping the plan's limits.
         ("cost", "f8"),
         ("excess", "f8"),
+        # The parts of those two that are from delays.
+        ("delay_cost", "f8"),
+        ("delay_excess", "f8"),
         ("passenger_cost_by_way", "f8", 2),
         ("excess_by_way", "f8", 2),
     ]

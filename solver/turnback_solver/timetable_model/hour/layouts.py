@@ -14,7 +14,7 @@ from turnback_solver.schemes.mutations import cover_the_line, mutate
 from turnback_solver.schemes.operator import round_trip
 from turnback_solver.schemes.paths import skipped_stations, stop_everywhere
 from turnback_solver.schemes.pinning import impose_pins
-from turnback_solver.schemes.slots import copy_scheme, draw_slot
+from turnback_solver.schemes.slots import copy_scheme, draw_slot, route_at
 from turnback_solver.timetable_model.hour.cycle import repeats_and_trips
 from turnback_solver.timetable_model.hour.joint import may_interleave
 from turnback_solver.timetable_model.hour.model import PlanModel
@@ -26,6 +26,8 @@ _MUTATIONS = (0, 1, 1, 1, 1, 2, 2, 3)
 # try of a layout adds to it, and the most that it is believed to save.
 _ESTIMATE_ERROR, _PER_TRY, _MOST_BELIEVED_SAVING = 0.008, 0.006, 0.002
 NO_LAYOUT = -1
+# As a usual multiple of that in each section's busier direction.
+_BOTH_WAYS_CROWDING = 1.5
 
 
 def empty_tries() -> Ints:
@@ -119,7 +121,7 @@ def suits_a_plan(model: PlanModel, scheme: SchemeArray) -> bool:
 
 @kernel
 def estimated_cost(model: PlanModel, scheme: SchemeArray, scratch: Scratch) -> float:
-    """The paper's cost with even intervals, raised by the share of trains that the fleet lacks."""
+    """The paper's cost with even intervals and loads, raised by the share of trains lacking."""
     railway, lack = model.railway, 0.0
     for kind in range(len(railway.trains)):
         needed, size = 0.0, model.limits.fleet_sizes[kind]
@@ -128,7 +130,28 @@ def estimated_cost(model: PlanModel, scheme: SchemeArray, scratch: Scratch) -> f
                 outbound, inbound, _ = round_trip(railway, route)
                 needed += route.frequency * (outbound + inbound)
         lack += max(0.0, needed - size) / max(1.0, needed)
-    return uncapacitated_cost(railway, model.demand, scheme, scratch) * (1 + lack)
+    cost = uncapacitated_cost(railway, model.demand, scheme, scratch)
+    return (cost + _even_crowding_cost(model, scheme)) * (1 + lack)
+
+
+@inlined
+def _even_crowding_cost(model: PlanModel, scheme: SchemeArray) -> float:
+    """If every train over a section were as full as the others."""
+    railway, cost = model.railway, 0.0
+    for index in range(len(railway.sections) if model.seating[0].price else 0):
+        trains = seats = price = 0.0
+        for number in range(len(scheme) + len(railway.through)):
+            route = route_at(railway, scheme, number)
+            count, seating = route.frequency * route.covers[index], model.seating[route.train]
+            trains, seats, price = (
+                trains + count,
+                seats + count * seating.seats,
+                price + count * seating.price,
+            )
+        section, flow = railway.sections[index], model.demand.section_flow[index]
+        seconds = model.track.ways[2 * index].run + railway.stations[section.end].stop_seconds
+        cost += price * seconds * flow * max(0.0, flow - seats) / max(1.0, trains) ** 2
+    return _BOTH_WAYS_CROWDING * cost
 
 
 @inlined

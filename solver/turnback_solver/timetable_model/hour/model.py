@@ -8,15 +8,18 @@ import numpy as np
 from turnback_solver.arrays.demand import HourlyDemand, trips_of
 from turnback_solver.arrays.quickest_paths import quickest_paths
 from turnback_solver.arrays.railway import Railway, build_railway
-from turnback_solver.compiled.arrays import Floats
+from turnback_solver.compiled.arrays import Floats, Records
 from turnback_solver.limits import MAX_TRAINS_PER_CYCLE
 from turnback_solver.problem import Problem
+from turnback_solver.timetable_model.delays.estimate import DelayModel, delay_model
 from turnback_solver.timetable_model.demand import (
     TimedDemand,
+    boarding_rates,
     flows_of,
     one_way_legs,
     timed_demand,
 )
+from turnback_solver.timetable_model.journeys.crowding import seating_of
 from turnback_solver.timetable_model.journeys.labels import Prices, prices_of
 from turnback_solver.timetable_model.track_limits import TrackLimits, all_stop_times, track_limits
 from turnback_solver.track import track_of
@@ -27,6 +30,7 @@ class PlanLimits(NamedTuple):
     fleet_sizes: Floats
     load_factor: float
     interval_seconds: float
+    punctuality: float
     trains_per_cycle: int
     # Whether everyone must have a journey.
     carries_all: bool
@@ -46,6 +50,8 @@ class PlanModel(NamedTuple):
     limits: PlanLimits
     # As `all_stop_times` gives them.
     all_stop_times: Floats
+    seating: Records
+    delays: DelayModel
 
 
 def build_plan_model(problem: Problem, demand: HourlyDemand) -> PlanModel:
@@ -54,6 +60,7 @@ def build_plan_model(problem: Problem, demand: HourlyDemand) -> PlanModel:
         railway.trains["fleet_size"].copy(),
         float(rules.max_load_factor),
         float(rules.max_interval_seconds or math.inf),
+        float(rules.min_punctuality or 0),
         rules.max_trains_per_cycle,
         carries_all=True,
     )
@@ -62,20 +69,23 @@ def build_plan_model(problem: Problem, demand: HourlyDemand) -> PlanModel:
     legs = one_way_legs(track, whole := flows_of(trips_of(demand)))
     directions = quickest_paths(track).first_way[legs["origin"], legs["destination"]] & 1
     parts = (*(legs[directions == direction] for direction in range(2)), whole)
-    prices, times = prices_of(problem.passenger_costs), track_limits(problem, railway)
+    prices, times = prices_of(problem), track_limits(problem, railway)
+    journeys = tuple(timed_demand(part, len(railway.stations)) for part in parts)
     return PlanModel(
         railway,
         demand,
-        tuple(timed_demand(part, len(railway.stations)) for part in parts),
+        journeys,
         prices.transfer * float(np.sum(legs["trips"][len(whole) :])),
         prices,
         times,
         limits,
         all_stop_times(track, times, track.order[0]),
+        seating_of(problem, railway),
+        delay_model(problem, boarding_rates(track, journeys[-1])[0]),
     )
 
 
 def without_limits(model: PlanModel) -> PlanModel:
     fleets = np.full_like(model.limits.fleet_sizes, math.inf)
-    limits = PlanLimits(fleets, math.inf, math.inf, MAX_TRAINS_PER_CYCLE, carries_all=False)
+    limits = PlanLimits(fleets, math.inf, math.inf, 0.0, MAX_TRAINS_PER_CYCLE, carries_all=False)
     return model._replace(limits=limits)

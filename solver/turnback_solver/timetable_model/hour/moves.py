@@ -13,20 +13,34 @@ from turnback_solver.timetable_model.hour.cycle import Cycle, period_of, trips_i
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.starts import lag_of, skipped_seconds
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
+from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS
 from turnback_solver.timetable_model.trips import THROUGH
 
 NO_CHANGE = -1
+# Where trains run late: the changes of time that give all trips a hold or supplements, and those
+# that change the slack at turn-backs.
+_SHARE_FOR_ALL_TRIPS, _SLACK_SHARE = 0.25, 0.2
 
 
 @subroutine
-def change_times(model: PlanModel, cycle: Cycle, phase_share: float) -> int:
-    """Gives the direction that it changed. That share of the changes move all inbound trips."""
+def change_times(model: PlanModel, before: Cycle, cycle: Cycle, phase_share: float) -> int:
+    """Gives the direction that it changed. That share of the changes move all inbound trips.
+
+    `cycle` is a copy of `before`.
+    """
     direction, period, choice = below(2), period_of(cycle), uniform()
     trips = _start_as_dispatched(cycle, direction)
     index = below(len(trips))
     trip, other = trips[index], trips[below(len(trips))]
     route = route_at(model.railway, cycle.scheme, trip.route)
     wishes, changed = cycle.wishes[direction * len(trips) + index], True
+    for_all = model.delays.has_delays and uniform() < _SHARE_FOR_ALL_TRIPS
+    if for_all:
+        choice = 0.82 + 0.13 * uniform()
+    if model.delays.has_delays and uniform() < _SLACK_SHARE:
+        _change_slacks(model, cycle, trip)
+        if uniform() < 0.5:
+            return direction
     if uniform() < phase_share:
         cycle.summary[0].inbound_phase += _draw_seconds(period / 2)
     elif choice < 0.45 or (trip.role == THROUGH and choice >= 0.73):
@@ -55,6 +69,9 @@ def change_times(model: PlanModel, cycle: Cycle, phase_share: float) -> int:
         changed = _change_supplements(model, route, direction, wishes)
     else:
         changed = _change_overtaking(model.track.stations, route, wishes)
+    if for_all:
+        trip.earliest = trip.leaves
+        _share_changes(before.wishes[direction * len(trips) + index], wishes, cycle, direction)
     return direction if changed else NO_CHANGE
 
 
@@ -105,6 +122,28 @@ def _start_as_dispatched(cycle: Cycle, direction: int) -> Records:
 def _draw_seconds(most: float) -> float:
     """Either way, and as often small as large."""
     return float(round(max(1.0, most) ** uniform()) * (2 * below(2) - 1))
+
+
+@subroutine
+def _change_slacks(model: PlanModel, cycle: Cycle, chosen: Records) -> None:
+    """Where that trip ends, or everywhere. More than there is brings in another train."""
+    seconds, everywhere = _draw_seconds(3 * model.delays.usual_slack), uniform() < 0.3
+    for trip in cycle.trips:
+        if everywhere or trip.destination == chosen.destination:
+            trip.least_slack = min(max(0.0, trip.least_slack + seconds), MOST_SLACK_SECONDS)
+
+
+@subroutine
+def _share_changes(old: Records, new: Records, cycle: Cycle, direction: int) -> None:
+    """Every trip of ours that way is asked for what has changed in one trip's wishes."""
+    trips = trips_in(cycle, direction)
+    for station in range(len(new)):
+        hold, supplement = new[station].hold, new[station].supplement
+        if hold != old[station].hold or supplement != old[station].supplement:
+            for index in range(len(trips)):
+                if trips[index].role != THROUGH:
+                    wish = cycle.wishes[direction * len(trips) + index, station]
+                    wish.hold, wish.supplement = hold, supplement
 
 
 @subroutine

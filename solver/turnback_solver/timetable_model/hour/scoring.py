@@ -14,24 +14,45 @@ import numpy as np
 
 from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE, SECONDS_PER_HOUR
 from turnback_solver.compiled.arrays import Flags, Floats, Ints
+from turnback_solver.compiled.draws import uniform
 from turnback_solver.compiled.jit import inlined, subroutine
 from turnback_solver.limits import SECONDS_TOLERANCE
 from turnback_solver.schemes.operator import round_trip
 from turnback_solver.schemes.slots import train_capacity
+from turnback_solver.timetable_model.delays.estimate import estimate_delays, weigh_moments
+from turnback_solver.timetable_model.delays.propagation import (
+    Propagation,
+    empty_propagation,
+    list_steps,
+)
 from turnback_solver.timetable_model.dispatch import Dispatching, dispatch, empty_dispatching
 from turnback_solver.timetable_model.hour.cycle import Cycle, trips_in
 from turnback_solver.timetable_model.hour.fleet import busy_trains, fit_inbound_phase
 from turnback_solver.timetable_model.hour.joint import joint_repeats, lay_out_trips
 from turnback_solver.timetable_model.hour.model import PlanModel
-from turnback_solver.timetable_model.journeys.hops import list_hops, longest_interval
+from turnback_solver.timetable_model.journeys.crowding import crowding_cost
+from turnback_solver.timetable_model.journeys.hops import list_hops, longest_intervals
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
 from turnback_solver.timetable_model.journeys.travel import Travel, empty_travel, travel
-from turnback_solver.timetable_model.links import link_circuits
-from turnback_solver.timetable_model.trips import Trips, copy_trip, empty_trips, first_trips
+from turnback_solver.timetable_model.links import link_circuits, link_trips
+from turnback_solver.timetable_model.precedences import list_precedences
+from turnback_solver.timetable_model.trips import (
+    AS_TIMED,
+    Trips,
+    copy_trip,
+    empty_trips,
+    events_before,
+    first_trips,
+)
 
 # Enough to settle nearly every order that has a timetable.
 DISPATCH_ROUNDS = 12
 MOST_DISPATCH_ROUNDS = 200
+# Of lateness, at the least. A table seldom fills its room, and then more are.
+_PERIODS_KEPT = 4
+_HOPE = 0.2
+# Punctuality takes more runs to tell than a cost does.
+_BATCHES_FOR_PUNCTUALITY = 3
 
 
 class Accuracy(IntEnum):
@@ -52,6 +73,10 @@ class Workspace(NamedTuple):
     travels: tuple[Travel, ...]
     # [train type]
     fleets: Floats
+    # For delays. [direction]: whether its table and loads are those of another cycle.
+    propagation: Propagation
+    weights: Floats
+    are_stale: Flags
     accuracy: int
     never: Flags
 
@@ -62,12 +87,16 @@ def workspace(model: PlanModel, repeats: int, trips: int, accuracy: Accuracy) ->
     cycles = repeats // math.gcd(repeats, SECONDS_PER_HOUR) if accuracy is Accuracy.EXACT else 1
     sizes = trips, trips, 2 * trips * cycles
     priced = sizes[:2] if accuracy is Accuracy.QUICK else (sizes[BOTH_WAYS], 0)
+    events = sizes[BOTH_WAYS] * (stations + 1) if model.delays.has_delays else 0
     return Workspace(
         tuple(empty_trips(size, size * (stations + 1)) for size in sizes),
         np.zeros(3, np.int64),
-        empty_dispatching(model.track, sizes[BOTH_WAYS], trips * (stations + 1)),
+        empty_dispatching(model.track, sizes[BOTH_WAYS], max(events, trips * (stations + 1))),
         tuple(empty_travel(stations, size * (stations + 1)) for size in priced),
         np.zeros(len(model.railway.trains)),
+        empty_propagation(events, 2 * events * _PERIODS_KEPT),
+        np.zeros(2 * events),
+        np.zeros(2, np.bool_),
         int(accuracy),
         np.zeros(1, np.bool_),
     )
@@ -81,6 +110,50 @@ def score_cycle(
 
     Gives up, and says so, if it has no timetable, strands somebody, or costs more than the most.
     """
+    summary = cycle.summary[0]
+    if not model.delays.has_delays:
+        return score_as_planned(model, cycle, changed, most_cost, rounds, space)
+    # A change seldom saves much of the delays, so most that would have to are given up early.
+    likely = summary.delay_cost * uniform() ** _HOPE
+    for way in range(changed, changed + 2):
+        is_due = way == changed or (changed != BOTH_WAYS and space.are_stale[way & 1])
+        if is_due and not score_as_planned(
+            model, cycle, way & 1 if way > changed else way, most_cost - likely, rounds, space
+        ):
+            return False
+    summary.delay_cost, punctuality = _delays(model, cycle, space)
+    summary.delay_excess = max(0.0, model.limits.punctuality - punctuality)
+    summary.cost += summary.delay_cost
+    summary.excess += summary.delay_excess
+    return True
+
+
+@inlined
+def _delays(model: PlanModel, cycle: Cycle, space: Workspace) -> tuple[float, float]:
+    is_quick, moments = space.accuracy == Accuracy.QUICK, 0
+    period = _join_directions(model, cycle, space)
+    for way in range(0 if is_quick else BOTH_WAYS, BOTH_WAYS + (not is_quick)):
+        trips = first_trips(space.tables[way], space.counts[way], period)
+        weigh_moments(trips, space.travels[way & 1].loads, moments, space.weights)
+        moments += len(trips.times)
+    trips, (precedences, linking, _) = (
+        first_trips(space.tables[BOTH_WAYS], space.counts[BOTH_WAYS], period),
+        space.dispatching,
+    )
+    link_trips(model.track.stations, trips.records, period, 0.0, linking)
+    list_precedences(model.track, trips, precedences)
+    list_steps(model.track, trips, precedences, model.delays.recovery_share, space.propagation)
+    batches = _BATCHES_FOR_PUNCTUALITY if model.limits.punctuality else 1
+    return estimate_delays(
+        model.delays, model.prices, trips, space.weights, batches, space.propagation
+    )
+
+
+@subroutine
+def score_as_planned(
+    model: PlanModel, cycle: Cycle, changed: int, most_cost: float, rounds: int, space: Workspace
+) -> bool:
+    """The same, without delays."""
     summary, stations, is_quick = (
         cycle.summary[0],
         model.track.stations,
@@ -89,6 +162,7 @@ def score_cycle(
     first, beyond = (changed, changed + 1) if is_quick and changed != BOTH_WAYS else (0, 2)
     for way in range(first, beyond):
         trips, own = lay_out_trips(model, cycle, way, space.tables[way]), trips_in(cycle, way)
+        space.are_stale[way] = False
         if not dispatch(model.track, trips, space.dispatching, rounds):
             return False
         space.counts[way] = len(trips.records)
@@ -101,27 +175,31 @@ def score_cycle(
     period = SECONDS_PER_HOUR / joint_repeats(model.railway, cycle)
     if not is_quick:
         period, first, beyond = (
-            _join_directions(model, cycle, period, space),
+            _join_directions(model, cycle, space),
             BOTH_WAYS,
             BOTH_WAYS + 1,
         )
         summary.passenger_cost_by_way[1] = summary.excess_by_way[1] = 0.0
-    for with_loads in range(1 + (model.limits.load_factor < math.inf)):
+    # Where loads only limit a plan, most changes can be given up before those are found.
+    loads_cost = model.delays.has_delays or model.seating[0].price > 0
+    for with_loads in range(
+        int(loads_cost), 1 + (loads_cost or model.limits.load_factor < math.inf)
+    ):
         for way in range(first, beyond):
             trips = first_trips(space.tables[way], space.counts[way], period)
             own, demand = space.travels[way & 1], model.journeys[way]
-            if not with_loads:
+            if with_loads == loads_cost:
                 list_hops(stations, trips, own.hops)
+                summary.excess_by_way[way & 1] = _interval_excess(model, own)
             cost, _, stranded = travel(
                 model.track.order, way, demand, model.prices, with_loads > 0, own, space.never
             )
             if stranded and model.limits.carries_all:
                 return False
-            summary.passenger_cost_by_way[way & 1] = cost * SECONDS_PER_HOUR / period
             if with_loads:
+                cost += crowding_cost(model.seating, trips, own)
                 summary.excess_by_way[way & 1] += _load_excess(model, trips, own)
-            else:
-                summary.excess_by_way[way & 1] = _interval_excess(model, own)
+            summary.passenger_cost_by_way[way & 1] = cost * SECONDS_PER_HOUR / period
         summary.cost = summary.passenger_cost_by_way[0] + summary.passenger_cost_by_way[1]
         summary.cost += _operator_cost(model, cycle, space.fleets) + is_quick * model.reversal_cost
         if summary.cost > most_cost:
@@ -132,7 +210,7 @@ def score_cycle(
 
 
 @subroutine
-def _join_directions(model: PlanModel, cycle: Cycle, period: float, space: Workspace) -> float:
+def _join_directions(model: PlanModel, cycle: Cycle, space: Workspace) -> float:
     """For the exact cost, in enough cycles to repeat to the second. Gives that time."""
     repeats, both, count = joint_repeats(model.railway, cycle), space.tables[BOTH_WAYS], 0
     cycles = (
@@ -145,6 +223,9 @@ def _join_directions(model: PlanModel, cycle: Cycle, period: float, space: Works
                 copy_trip(space.tables[way], index, delay, both, count)
                 count += 1
     space.counts[BOTH_WAYS], period = count, cycles * SECONDS_PER_HOUR / repeats
+    # Their times now say who overtakes.
+    for event in both.events[: events_before(both, count)]:
+        event.waits = AS_TIMED
     link_circuits(model.track.stations, both.records[:count], period, space.dispatching.linking)
     return period
 
@@ -165,7 +246,7 @@ def _operator_cost(model: PlanModel, cycle: Cycle, fleets: Floats) -> float:
 def _interval_excess(model: PlanModel, space: Travel) -> float:
     longest, most = 0.0, model.limits.interval_seconds
     for station in range(len(model.railway.stations) if most < math.inf else 0):
-        longest = max(longest, longest_interval(space.hops, model.journeys[0], station))
+        longest = max(longest, longest_intervals(space.hops, model.journeys[0], station)[0])
     return longest / most - 1 if longest > most + SECONDS_TOLERANCE else 0.0
 
 

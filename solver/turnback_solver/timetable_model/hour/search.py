@@ -4,6 +4,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,19 +17,23 @@ from turnback_solver.runtime.tracker import Tracker
 from turnback_solver.schemes.archive import Archive
 from turnback_solver.schemes.kinds import has_branches, held_to, kind_of, most_complex_kind
 from turnback_solver.schemes.pinning import in_slots
+from turnback_solver.timetable_model.delays.runs import result_seconds
 from turnback_solver.timetable_model.hour.all_stop import all_stop_cycles
-from turnback_solver.timetable_model.hour.annealer import WORK_PER_TWO_WAY_STEP
+from turnback_solver.timetable_model.hour.annealer import WORK_PER_TWO_WAY_STEP, free_times
 from turnback_solver.timetable_model.hour.cycle import (
     Cycle,
     ScoredCycle,
     cycle_for,
+    cycle_like,
     empty_cycle,
     start_count,
 )
+from turnback_solver.timetable_model.hour.full_hour import with_runs
 from turnback_solver.timetable_model.hour.layouts import empty_tries
 from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model, without_limits
 from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.hour.task import Found, PlanTask
+from turnback_solver.timetable_model.model import model_of_an_hour
 
 # Of the work, by goal. The simpler kinds have far fewer plans to choose from.
 _WEIGHTS = {
@@ -88,10 +93,18 @@ class PlanSearch:
         tracker: Tracker,
         starts: list[SchemeArray] | None,
         today: SchemeArray | Cycle | None = None,
+        *,
+        runs_delays: bool = True,
     ) -> None:
-        """With no list of `starts`, it only improves the timetable of today's scheme."""
+        """With no list of `starts`, it only improves the timetable of today's scheme.
+
+        Unless it `runs_delays`, it goes by the estimate of them even for its best plans.
+        """
         self._tracker, self._draw = tracker, random.Random(tracker.options.seed)
         self.model = model = build_plan_model(tracker.problem, tracker.demand)
+        self._timetable_model = None
+        if runs_delays and model.delays.has_delays:
+            self._timetable_model = model_of_an_hour(tracker.problem, tracker.demand)
         railway, most_routes = model.railway, tracker.problem.rules.max_routes
         blank = empty_cycle(railway, most_routes, model.limits.trains_per_cycle)
         self.goals = {
@@ -104,7 +117,11 @@ class PlanSearch:
         self._stop_choices = 0
         if starts is not None:
             widest = most_complex_kind(railway)
-            kinds = list(AlternativeKind)[self._lists_all_stop : widest.value]
+            # Without delays, nothing is left to choose in an all-stop plan once they are listed.
+            simplest = self._lists_all_stop and not model.delays.has_delays
+            kinds = list(AlternativeKind)[simplest : widest.value]
+            if self._lists_all_stop:
+                kinds.sort(key=lambda kind: kind is AlternativeKind.ALL_STOP)
             self._weights = {self.goals[kind]: _WEIGHTS[kind] for kind in kinds}
             self._weights[self.goals[widest]] = max(_WEIGHTS.values())
             self._stop_choices = len(railway.stations) * min(
@@ -143,8 +160,14 @@ class PlanSearch:
         enough = _LEAST_IDLE_WORK + _IDLE_WORK_PER_STOP_SQUARED * self._stop_choices**2
         if not self._stop_choices:
             starts = start_count(self.model.railway, self._today[0].blank.scheme)
-            enough = min(enough, 1 + _IDLE_WORK_PER_START * (starts - 1))
+            enough = min(enough, 1 + _IDLE_WORK_PER_START * free_times(self.model, starts))
         return self._tracker.work - 3 * self._work_at_improvement >= enough
+
+    @property
+    def simulating_seconds(self) -> float:
+        """What to keep back from a time limit, for the runs of its results."""
+        model, plans = self._timetable_model, {id(each.best) for each in self._weights}
+        return len(plans) * result_seconds(model) if model else 0.0
 
     def costs(self) -> list[float]:
         """Of the best plan of each kind, and of today's timetable."""
@@ -190,7 +213,11 @@ class PlanSearch:
         """Every frequency of every train type. It has some plan before it heeds `must_end`."""
         goal = self.goals[AlternativeKind.ALL_STOP]
         for found in all_stop_cycles(goal.model, goal.blank, self._tracker.overdue):
-            self._collect(goal, Found([found], [found]))
+            exact = []
+            if not (self._timetable_model and goal.kept) or found.quick_score < goal.to_beat:
+                copy = replace(found, cycle=cycle_like(found.cycle))
+                exact = [with_runs(self._timetable_model, goal.model, copy)]
+            self._collect(goal, Found([found], exact))
             if found.keeps_limits and must_end():
                 return
 
@@ -202,6 +229,7 @@ class PlanSearch:
         return partial(
             PlanTask,
             model=goal.model,
+            timetable_model=self._timetable_model,
             seed=self._draw.getrandbits(64),
             to_beat={
                 kind: (goal if goal.fixed_scheme else each).to_beat

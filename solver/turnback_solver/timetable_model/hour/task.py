@@ -11,8 +11,9 @@ from turnback_solver.compiled.draws import seed_thread
 from turnback_solver.frequency_model.estimate import empty_scratch
 from turnback_solver.plan import AlternativeKind
 from turnback_solver.schemes.kinds import most_complex_kind
-from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for, work_of
+from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for, free_times, work_of
 from turnback_solver.timetable_model.hour.cycle import Cycle, ScoredCycle, cycle_like, start_count
+from turnback_solver.timetable_model.hour.full_hour import with_runs
 from turnback_solver.timetable_model.hour.layouts import (
     NO_LAYOUT,
     Proposal,
@@ -22,6 +23,7 @@ from turnback_solver.timetable_model.hour.layouts import (
 )
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.scoring import Accuracy
+from turnback_solver.timetable_model.model import TimetableModel
 
 _STEPS_PER_NEIGHBOUR = 150
 _MOST_NEIGHBOURS = 48
@@ -29,7 +31,7 @@ _MOST_STEPS_PER_TRIP_WITHOUT_STOPS = 600
 _LAYOUT_DRAWS_PER_NEIGHBOUR = 24
 # A neighbour gets a few steps for each trip, and more if it then costs about this near the best.
 _NEIGHBOUR_STEPS_PER_TRIP, _SECOND_STEPS_PER_TRIP, _SECOND_MARGIN = 10, 80, 0.004
-_SECOND_STEPS_PER_STATION = 6
+_SECOND_STEPS_PER_STATION, _DELAYS_SAVED = 6, 0.3
 # One that is this share dearer by the quick cost may yet be cheaper by the exact one.
 _QUICK_COST_MARGIN = 0.001
 
@@ -49,6 +51,8 @@ class PlanTask:
     """Anneals a cycle, tries schemes near it, and prices exactly those that may be the best yet."""
 
     model: PlanModel
+    # For running the best plans in full; or none, to go by the estimate of delays.
+    timetable_model: TimetableModel | None
     cycle: Cycle
     steps: int
     seed: int
@@ -80,11 +84,13 @@ class PlanTask:
             steps, trips = self.steps, start_count(self.model.railway, cycle.scheme)
             trips = trips if self.needs_times else int(cycle.summary[0]["trip_count"])
             if not annealer.may_skip or trips == 1:
-                steps = min(steps, _MOST_STEPS_PER_TRIP_WITHOUT_STOPS * (trips - 1) + 1)
+                steps = min(
+                    steps, _MOST_STEPS_PER_TRIP_WITHOUT_STOPS * free_times(self.model, trips) + 1
+                )
             draws = draws_for(self.model, cycle) if self.needs_times else 0
             start = annealer.run(cycle, steps, heat, draws, self.accuracy)
         if self.accuracy:
-            return Found([], annealer.priced_exactly(start) if start else [], annealer.work)
+            return Found([], self._priced(annealer, start) if start else [], annealer.work)
         tried = list(self._near(start, annealer, draw, halt))
         quick = [*filter(None, [start, *(neighbour for _, neighbour in tried)])]
         exact, to_beat = [], dict(self.to_beat)
@@ -94,8 +100,12 @@ class PlanTask:
                 break
             if each.score < to_beat[each.kind] * (1 + _QUICK_COST_MARGIN):
                 to_beat[each.kind] = 0
-                exact += annealer.priced_exactly(each)
+                exact += self._priced(annealer, each)
         return Found(quick, exact, annealer.work, [layout for layout, _ in tried])
+
+    def _priced(self, annealer: Annealer, rough: ScoredCycle) -> list[ScoredCycle]:
+        exact = annealer.priced_exactly(rough)
+        return [with_runs(self.timetable_model, self.model, each) for each in exact]
 
     def _can_be_annealed(self) -> bool:
         """A blank cycle, or a user's starting scheme that breaks a rule, has only neighbours."""
@@ -135,8 +145,12 @@ def _tried(
     """Goes by cost, not score, since a few steps seldom bring a tight plan within its limits."""
     trips = start_count(model.railway, cycle.scheme)
     first = annealer.run(cycle, _NEIGHBOUR_STEPS_PER_TRIP * trips, 5e-4, draws_for(model, cycle))
-    if first and first.cost <= best * (1 + draw.expovariate(1 / _SECOND_MARGIN)):
-        steps = _SECOND_STEPS_PER_TRIP * (trips - 1)
+    if not first:
+        return None
+    # More steps also find where slack pays.
+    hope = first.cost - _DELAYS_SAVED * first.cycle.summary[0]["delay_cost"]
+    if hope <= best * (1 + draw.expovariate(1 / _SECOND_MARGIN)):
+        steps = _SECOND_STEPS_PER_TRIP * free_times(model, trips)
         steps += _SECOND_STEPS_PER_STATION * annealer.may_skip * int(cycle.scheme["length"].max())
         return annealer.run(cycle, steps, 5e-3)
     return first

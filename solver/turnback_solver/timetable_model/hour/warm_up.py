@@ -11,6 +11,7 @@ from turnback_solver.frequency_model.warm_up import SMALLEST
 from turnback_solver.runtime.warming import WarmUp, compiling_with_help, help_parent
 from turnback_solver.schemes.kinds import all_stop_scheme
 from turnback_solver.schemes.supply import supply_of
+from turnback_solver.timetable_model.delays.runs import delays_of
 from turnback_solver.timetable_model.hour.annealer import Annealer
 from turnback_solver.timetable_model.hour.annealing import score_of
 from turnback_solver.timetable_model.hour.cycle import cycle_for, list_trips
@@ -25,7 +26,6 @@ from turnback_solver.timetable_model.hour.model import build_plan_model
 from turnback_solver.timetable_model.model import model_of_an_hour
 from turnback_solver.timetable_model.pricing import linked, price
 from turnback_solver.timetable_model.trips import one_trip, selected
-from turnback_solver.timetable_model.violations import violations_of
 
 
 def _run_kernels() -> None:
@@ -54,7 +54,7 @@ def _run_other_kernels() -> None:
     score_of(cycle.summary[0])
     model = model_of_an_hour(SMALLEST, demand)
     trip = one_trip(model.track, [0, 1], 0, np.ones(2, np.bool_), np.arange(4.0))
-    violations_of(price(linked(model, selected(trip, np.zeros(1, np.int64)))))
+    delays_of(price(linked(model, selected(trip, np.zeros(1, np.int64)))), count=1)
 
 
 if __name__ == "__main__":

@@ -140,7 +140,8 @@ def _link_rides(stations: Records, trips: Trips, hops: Hops, number: int) -> Non
         leaves = _boarding(stations, trips, circuit.first) + circuit.cycles * trips.period
         hop.onward, hop.hold_seconds = hops.numbers[circuit.first], leaves - off
 
-    there, ready = hops_from(hops, hop.next_station), off - SECONDS_TOLERANCE
+    there = hops_from(hops, hop.next_station)
+    ready = off + stations[hop.next_station].change - SECONDS_TOLERANCE
     shift = cycle_of(ready, trips.period) * trips.period
     low, high = 0, len(there)
     while low < high:
@@ -156,15 +157,21 @@ def _link_rides(stations: Records, trips: Trips, hops: Hops, number: int) -> Non
 
 
 @kernel
-def longest_interval(hops: Hops, demand: TimedDemand, station: int) -> float:
-    """Between trains that passengers can board there, either way. Only time in periods counts."""
-    longest, period, here = 0.0, hops.summary[0].period, hops_from(hops, station)
+def longest_intervals(hops: Hops, demand: TimedDemand, station: int) -> tuple[float, float]:
+    """Between trains that passengers can board there, either way; and before the first.
+
+    Only time in periods counts.
+    """
+    longest = first = 0.0
+    period, here = hops.summary[0].period, hops_from(hops, station)
     for direction in range(2):
         before = -FOR_EVER
         for step in range(-len(here) if period else 0, len(here)):
             hop = hops.records[here[step]]
             if hop.direction == direction:
-                if step >= 0:
+                if step >= 0 and before == -FOR_EVER:
+                    first = max(first, seconds_in_periods(demand, before, hop.time))
+                elif step >= 0:
                     longest = max(longest, seconds_in_periods(demand, before, hop.time))
                 before = hop.time - period * (step < 0)
-    return longest
+    return longest, first

@@ -24,7 +24,9 @@ from turnback_solver.timetable_model.journeys.labels import (
     BOTH_WAYS,
     Labels,
     Prices,
+    choice_to_board,
     choices_on_arrival,
+    heeds_soonest,
     reach,
 )
 from turnback_solver.track import OUTBOUND
@@ -67,12 +69,12 @@ def send_along(
     loads: Loads,
 ) -> None:
     """Takes those in `loads.queueing` to the destinations of one block."""
-    summary, destinations = hops.summary[0], load(labels.destinations, block)
+    summary = hops.summary[0]
     moved = not summary.period
     while moved:
         moved = False
         for number in range(summary.count):
-            moved |= _send(hops, number, destinations, prices, labels, loads)
+            moved |= _send(hops, number, block, prices, labels, loads)
         moved &= not summary.are_in_order
 
     way, moved = direction % 2, bool(summary.period)
@@ -82,7 +84,7 @@ def send_along(
             here = hops_from(hops, order[step if way == OUTBOUND else -1 - step])
             # Those who are left after the period's last train go on to the next period's.
             for turn in range(-len(here), len(here) - 1):
-                sent = _send(hops, here[turn], destinations, prices, labels, loads)
+                sent = _send(hops, here[turn], block, prices, labels, loads)
                 moved |= sent
                 if turn >= 0 and not sent:
                     break
@@ -92,7 +94,7 @@ def send_along(
 
 @inlined
 def _send(
-    hops: Hops, number: int, destinations: Lanes, prices: Prices, labels: Labels, loads: Loads
+    hops: Hops, number: int, block: int, prices: Prices, labels: Labels, loads: Loads
 ) -> bool:
     """Tells whether anyone was there."""
     hop, queue, riders = (
@@ -104,16 +106,16 @@ def _send(
         return False
     store(loads.queueing, number, 0.0)
     store(loads.riding, number, 0.0)
-    best = load(labels.platform, number) + prices.tie
-    boarding = if_less(best, load(labels.boarding, number), 0.0, queue)
+    best, heeds = load(labels.platform, number) + prices.tie, heeds_soonest(prices)
+    boarding = if_less(best, choice_to_board(hop, number, block, prices, heeds, labels), 0.0, queue)
     _add(loads.queueing, hop.following, queue - boarding)
     _add(loads.waiting, hop.station, (queue - boarding) * hop.gap)
     riders += boarding
     loads.on_board[hop.event] += total(riders)
     loads.boarded[hop.event] += total(boarding)
 
-    riders = if_equal(destinations, hop.next_station, 0.0, riders)
-    stay, change = choices_on_arrival(hop, prices, labels)
+    riders = if_equal(load(labels.destinations, block), hop.next_station, 0.0, riders)
+    stay, change = choices_on_arrival(hop, number, prices, heeds, labels)
     changing = if_less(change + prices.tie, stay, riders, 0.0)
     _add(loads.riding, hop.onward, riders - changing)
     _add(loads.queueing, hop.connection, changing)

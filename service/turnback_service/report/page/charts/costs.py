@@ -9,24 +9,33 @@ from turnback_service.report.costing import all_stop_label
 from turnback_service.report.page import canvas
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.subject import Subject
-from turnback_service.report.tables import COST_ROWS
+from turnback_service.report.tables import cost_parts
 from turnback_service.report.text import money
 
-_PARTS = [field for field in COST_ROWS if field != "total"]
-_COLOURS = ("#0b4a75", "#4d9bd1", "#a84400", "#ee9a55", "#555c66")
+_COLOURS = {
+    "operator_time": "#0b4a75",
+    "operator_distance": "#4d9bd1",
+    "operator_fleet": "#a9cfea",
+    "passenger_waiting": "#a84400",
+    "passenger_riding": "#ee9a55",
+    "passenger_transfers": "#555c66",
+    "passenger_crowding": "#a3468a",
+    "passenger_delays": "#1c2430",
+}
 
 
 def draw(subject: Subject) -> Iterator[Figure]:
     bars = _bars(subject)
     left = canvas.text_width([line for name in bars for line in name.splitlines()]) + 12
     figure, (axes,) = canvas.panels(
-        1, height=26 * len(bars), left=left, right=70, top=20, bottom=30
+        1, height=26 * len(bars), left=left, right=70, top=30, bottom=30
     )
     starts = [0.0] * len(bars)
-    for field, colour in zip(_PARTS, _COLOURS, strict=True):
+    labels = cost_parts(*bars.values())
+    for field in filter(labels.get, _COLOURS):
         widths = [getattr(cost, field) for cost in bars.values()]
         drawn = axes.barh(
-            list(bars), widths, 0.66, starts, color=colour, ec="white", label=COST_ROWS[field]
+            list(bars), widths, 0.66, starts, color=_COLOURS[field], ec="white", label=labels[field]
         )
         starts = [start + width for start, width in zip(starts, widths, strict=True)]
     axes.bar_label(drawn, [money(cost.total) for cost in bars.values()], padding=4, weight="bold")

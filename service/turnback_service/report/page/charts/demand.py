@@ -17,7 +17,7 @@ _MOST_WITH_FIGURES = 12
 
 def draw(subject: Subject) -> Iterator[Figure]:
     trips, count = np.array(subject.trips), len(subject.names)
-    names = [canvas.label(name) for name in subject.names]
+    names = [canvas.label(name, subject.names) for name in subject.names]
     # Where columns are too narrow for names, they go by the numbers that the rows then show.
     numbered = count > _MOST_NAMED_COLUMNS
     rows = [f"{name} · {n}" for n, name in enumerate(names, 1)] if numbered else names

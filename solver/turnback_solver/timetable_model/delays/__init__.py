@@ -1,0 +1,1 @@
+"""Late trains: how overruns spread through a timetable, and what that costs."""
