@@ -49,6 +49,7 @@ nav:
       - "Tutorial: a day": day-tutorial.md
       - plans.md
       - days.md
+      - conditions.md
       - branches.md
       - library.md
       - importing.md

@@ -23,6 +23,7 @@ class ScheduledTrip(Input):
     train_type: str = ""
     empty: bool = False
     block: str = ""
+    through_route_index: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,3 +31,4 @@ class Schedule(Input):
     """A day's trips, to be priced as a plan's are. They may break any rule."""
 
     trips: tuple[ScheduledTrip, ...]
+    hour_start_seconds: float | None = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from turnback_solver._fields import Input
+from turnback_solver.schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,9 +20,13 @@ class Route(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class Scheme(Input):
-    """The routes that run on a line. Frequencies say how often, but not when."""
+    """The routes that run on a line. Frequencies say how often, but not when.
+
+    Today's may also have the `schedule` of its hour, which a plan then prices in their place.
+    """
 
     routes: tuple[Route, ...]
+    schedule: Schedule | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,10 +11,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -25,6 +25,11 @@ class Schedule(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TRIPS_FIELD_NUMBER: _builtins.int
+    HOUR_START_SECONDS_FIELD_NUMBER: _builtins.int
+    hour_start_seconds: _builtins.float
+    """The plan of an hour takes the trips that leave within an hour from this time. Default: 60
+    minutes from its first trip, if they all leave within those.
+    """
     @_builtins.property
     def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledTrip]:
         """1 to 5,000, in any order."""
@@ -33,12 +38,15 @@ class Schedule(_message.Message):
         self,
         *,
         trips: _abc.Iterable[Global___ScheduledTrip] | None = ...,
+        hour_start_seconds: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hour_start_seconds", b"_hour_start_seconds", "hour_start_seconds", b"hour_start_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hour_start_seconds", b"_hour_start_seconds", "hour_start_seconds", b"hour_start_seconds", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__hour_start_seconds: _TypeAlias = _typing.Literal["hour_start_seconds"]  # noqa: Y015
+    _WhichOneofArgType__hour_start_seconds: _TypeAlias = _typing.Literal["_hour_start_seconds", b"_hour_start_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hour_start_seconds) -> _WhichOneofReturnType__hour_start_seconds | None: ...
 
 Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
 
@@ -53,6 +61,7 @@ class ScheduledTrip(_message.Message):
     TRAIN_TYPE_FIELD_NUMBER: _builtins.int
     EMPTY_FIELD_NUMBER: _builtins.int
     BLOCK_FIELD_NUMBER: _builtins.int
+    THROUGH_ROUTE_INDEX_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """What messages call it. Default: its position, from 1."""
     train_type: _builtins.str
@@ -62,6 +71,10 @@ class ScheduledTrip(_message.Message):
     block: _builtins.str
     """One train works the trips with the same block. Default: none. If no two trips share a block,
     they are linked into trains with the slack at turn-backs that costs least.
+    """
+    through_route_index: _builtins.int
+    """If it is another line's train: a position in the problem's through_routes, whose capacity it
+    has. Default: it is the line's own. If no trip has one, those routes run at even intervals.
     """
     @_builtins.property
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledStop]:
@@ -75,12 +88,15 @@ class ScheduledTrip(_message.Message):
         train_type: _builtins.str = ...,
         empty: _builtins.bool = ...,
         block: _builtins.str = ...,
+        through_route_index: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index", "through_route_index", b"through_route_index"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["block", b"block", "empty", b"empty", "id", b"id", "stops", b"stops", "train_type", b"train_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index", "block", b"block", "empty", b"empty", "id", b"id", "stops", b"stops", "through_route_index", b"through_route_index", "train_type", b"train_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__through_route_index: _TypeAlias = _typing.Literal["through_route_index"]  # noqa: Y015
+    _WhichOneofArgType__through_route_index: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__through_route_index) -> _WhichOneofReturnType__through_route_index | None: ...
 
 Global___ScheduledTrip: _TypeAlias = ScheduledTrip  # noqa: Y015
 

@@ -22,17 +22,18 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from turnback.v1 import schedule_pb2 as turnback_dot_v1_dot_schedule__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18turnback/v1/scheme.proto\x12\x0bturnback.v1\",\n\x06Scheme\x12\"\n\x06routes\x18\x01 \x03(\x0b\x32\x12.turnback.v1.Route\"P\n\x05Route\x12\r\n\x05stops\x18\x01 \x03(\t\x12\x16\n\tfrequency\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\ntrain_type\x18\x03 \x01(\tB\x0c\n\n_frequencyb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18turnback/v1/scheme.proto\x12\x0bturnback.v1\x1a\x1aturnback/v1/schedule.proto\"U\n\x06Scheme\x12\"\n\x06routes\x18\x01 \x03(\x0b\x32\x12.turnback.v1.Route\x12\'\n\x08schedule\x18\x02 \x01(\x0b\x32\x15.turnback.v1.Schedule\"P\n\x05Route\x12\r\n\x05stops\x18\x01 \x03(\t\x12\x16\n\tfrequency\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\ntrain_type\x18\x03 \x01(\tB\x0c\n\n_frequencyb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'turnback.v1.scheme_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SCHEME']._serialized_start=41
-  _globals['_SCHEME']._serialized_end=85
-  _globals['_ROUTE']._serialized_start=87
-  _globals['_ROUTE']._serialized_end=167
+  _globals['_SCHEME']._serialized_start=69
+  _globals['_SCHEME']._serialized_end=154
+  _globals['_ROUTE']._serialized_start=156
+  _globals['_ROUTE']._serialized_end=236
 # @@protoc_insertion_point(module_scope)

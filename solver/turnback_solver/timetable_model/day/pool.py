@@ -84,9 +84,8 @@ class PatternPool:
             if not largest:
                 break
             patterns = [each for each in patterns if self._fleet_cost([each]) < largest]
-            best = min(
-                best, found := self._outline(patterns, most_bands), key=lambda each: each.cost
-            )
+            found = self._outline(patterns, most_bands)
+            best = found if found.is_served and found.cost < best.cost else best
         return best
 
     def _fleet_cost(self, patterns: list[Pattern]) -> float:

@@ -29,9 +29,9 @@ RESULT_SEED, SEARCH_SEED = 0, 1
 _SEARCH_SHARE = 1 / 8
 _FEWEST_RUNS, _MOST_RUNS = 2 * WIDTH, 1000
 # A run takes about this for each hour, station and other station, plus so many more stations.
-_RUN_SECONDS, _OVERHEAD_STATIONS = 4e-8, 40
+_RUN_SECONDS, _OVERHEAD_STATIONS = 2.7e-8, 150
 # There are as many runs as take about this long.
-_RUNS_SECONDS, _SLOWER_MACHINE = 0.25, 2
+_RUNS_SECONDS, _SLOWER_MACHINE = 0.3, 1.5
 # A train that ended earlier than this before the first passenger is not expected to be so late.
 _LATEST_SECONDS = 1800
 
