@@ -14,13 +14,9 @@ from benchmarks.rows import Row
 from tests.support.conditions import ideal
 from tests.support.days import check_day_plan
 from turnback import save_problem
-from turnback.v1 import day_plan_pb2
 from turnback.v1.solve_pb2 import Result as ResultMessage
-from turnback_service.messages.alternatives import schedule_of
 from turnback_service.messages.decode import decode
-from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
-from turnback_service.messages.restore import restored
 from turnback_solver import (
     AlternativeKind,
     DayAlternative,
@@ -32,6 +28,7 @@ from turnback_solver import (
     Study,
     solve,
 )
+from turnback_solver.service_api import schedule_of
 
 LIMIT_SECONDS, FIRST_PLAN_SECONDS, MOST_MEGABYTES = 120, 10, 1000
 
@@ -87,13 +84,9 @@ def real_day_row(problem: Problem, ideal_day: DayAlternative) -> Row:
     """The ideal day keeps its times, and is given the depots and slack that suit it best."""
     result, _, megabytes = planned_by_command(problem, LIMIT_SECONDS, "--day")
     check_day_plan(problem, result.day_plan)
-    trips = restored(Schedule, schedule_of(encode(day_plan_pb2.DayAlternative, ideal_day))).trips
-    study = Study(
-        day_plan=DayPlanStudy(today=Schedule(trips=[replace(t, block="") for t in trips]))
-    )
-    other = solve(
-        problem, SolveOptions(study=study, time_limit_seconds=60, work_limit=1)
-    ).day_plan.today
+    trips = schedule_of(ideal_day).trips
+    given = DayPlanStudy(trips=Schedule(trips=[replace(each, block="") for each in trips]))
+    [other] = solve(problem, SolveOptions(study=Study(day_plan=given))).day_plan.alternatives
     best = result.day_plan.alternatives[-1]
     return Row(
         f"{problem.name}, beside the ideal day under the default conditions",

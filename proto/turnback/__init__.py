@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         timetable,
     )
     from turnback_solver import (
+        Conditions,
         Demand,
         DemandPeriod,
         Flow,
@@ -55,9 +56,11 @@ if TYPE_CHECKING:
         TrainType,
         Turnback,
     )
+    from turnback_solver.service_api import add_stop, add_trip, remove_trip, shift_trip, skip_stop
 
 __all__ = [
     "Answer",
+    "Conditions",
     "Demand",
     "DemandPeriod",
     "Flow",
@@ -84,6 +87,8 @@ __all__ = [
     "Tls",
     "TrainType",
     "Turnback",
+    "add_stop",
+    "add_trip",
     "build_problem",
     "build_schedule",
     "compare",
@@ -92,7 +97,10 @@ __all__ = [
     "load_result",
     "plan",
     "plan_day",
+    "remove_trip",
     "save_problem",
+    "shift_trip",
+    "skip_stop",
     "solve",
     "sweep",
     "timetable",
@@ -118,6 +126,10 @@ _MODULES = {
     "solve": "turnback_service.library.studies",
     "sweep": "turnback_service.library.studies",
     "timetable": "turnback_service.library.studies",
+    **dict.fromkeys(
+        ("add_stop", "add_trip", "remove_trip", "shift_trip", "skip_stop"),
+        "turnback_solver.service_api",
+    ),
 }
 
 # Hidden from type checkers, which would otherwise accept any name.

@@ -31,6 +31,7 @@ from turnback_solver.result import (
     SolveStatus,
     StopReason,
     UnrestrictedBest,
+    WhatIf,
 )
 from turnback_solver.rules import PlanRules, Rule, Rules, TimetableRules
 from turnback_solver.schedule import Schedule, ScheduledStop, ScheduledTrip
@@ -152,6 +153,7 @@ __all__ = [
     "TurnbackSlack",
     "UnrestrictedBest",
     "Violation",
+    "WhatIf",
     "best_all_stop",
     "evaluate",
     "export_mps",

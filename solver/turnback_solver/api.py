@@ -10,6 +10,7 @@ from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
 from turnback_solver.runtime.checkpoints import Checkpoints
+from turnback_solver.scenarios import what_if_faults
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
 from turnback_solver.track import Track
@@ -56,6 +57,7 @@ def _run(
     _require_problem(problem)
     raise_if_any(type_faults(options, SolveOptions))
     raise_if_any(option_faults(options, problem))
+    raise_if_any(what_if_faults(options, problem))
     digest = digest_for(problem, options)
     if checkpoints:
         checkpoints.problem_digest = digest

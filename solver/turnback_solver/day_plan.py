@@ -68,6 +68,7 @@ class DayAlternative:
     performance: Performance | None = None
     station_impacts: tuple[Impact, ...] = ()
     journey_impacts: tuple[Impact, ...] = ()
+    within_today: bool = False
 
     @property
     def scheme(self) -> Scheme:
@@ -93,3 +94,4 @@ class DayPlan:
     rules: PlanRules
     explanation: Explanation | None = None
     busiest_section_index: int
+    given: bool = False

@@ -27,3 +27,6 @@ MAX_SCHEDULED_TRIPS = 5000
 MAX_PERIOD_SECONDS, MAX_SCHEDULE_SECONDS = 48 * 3600, 72 * 3600
 # Times that differ by less are the same. So no rounding error costs a second, or a train.
 SECONDS_TOLERANCE = 1e-6
+# Between the first and the last of one hour's trips, some of which may have been moved.
+LONGEST_HOUR_SECONDS = 4500
+MAX_WHAT_IFS = 16

@@ -45,6 +45,7 @@ class Alternative:
     evaluation: Evaluation | None = None
     station_impacts: tuple[Impact, ...] = ()
     journey_impacts: tuple[Impact, ...] = ()
+    within_today: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,8 @@ class OmittedKind:
 class Plan:
     """The best alternative of each kind, simplest first, and which of them to run.
 
-    If there is none, `explanation` says why.
+    With today, the last may be `within_today`: the best for passengers with today's trains and
+    train-km. If there is none, `explanation` says why.
     """
 
     alternatives: tuple[Alternative, ...] = ()
@@ -68,3 +70,5 @@ class Plan:
     omitted: tuple[OmittedKind, ...] = ()
     rules: PlanRules
     explanation: Explanation | None = None
+    given: bool = False
+    lower_bound_without_expresses: float | None = None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from turnback_solver.day_plan import DayPlan
-from turnback_solver.evaluation import Baseline, Cost, Evaluation
+from turnback_solver.evaluation import Baseline, Cost, Evaluation, Violation
 from turnback_solver.explanation import Explanation
 from turnback_solver.plan import Plan
 from turnback_solver.rules import Rules
@@ -77,6 +77,19 @@ class UnrestrictedBest:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """A scenario, named by its settings: its plan, and how the base's plan would fare unchanged."""
+
+    name: str
+    plan: Plan | None = None
+    day_plan: DayPlan | None = None
+    base_cost: Cost | None = None
+    base_violations: tuple[Violation, ...] = ()
+    unused: tuple[str, ...] = ()
+    moved_passengers: float = 0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of a solve: the best scheme, its figures, and how far from optimal it can be.
 
@@ -103,3 +116,5 @@ class Result:
     plan: Plan | None = None
     day_plan: DayPlan | None = None
     problem_digest: str = ""
+    what_ifs: tuple[WhatIf, ...] = ()
+    settings: str = ""

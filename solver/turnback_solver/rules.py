@@ -32,6 +32,8 @@ class Rule(Enum):
     RUN_TIME = auto()
     TRAIN_BALANCE = auto()
     PUNCTUALITY = auto()
+    TRAIN_KM = auto()
+    WHOLE_MINUTES = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,3 +99,5 @@ class PlanRules(Input):
     min_punctuality: Annotated[
         float | None, Setting("Least share of trips that are punctual", most=1)
     ] = None
+    max_train_km: Annotated[float | None, Setting("Most train-km")] = None
+    whole_minutes: bool = False

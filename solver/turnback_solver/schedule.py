@@ -24,6 +24,8 @@ class ScheduledTrip(Input):
     empty: bool = False
     block: str = ""
     through_route_index: int | None = None
+    next_trip: str = ""
+    passing_seconds: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,3 +34,15 @@ class Schedule(Input):
 
     trips: tuple[ScheduledTrip, ...]
     hour_start_seconds: float | None = None
+
+    def one_hour(self) -> "Schedule":
+        """The trips that carry passengers in the hour that it names, or in any if it names none."""
+        start = self.hour_start_seconds
+        return Schedule(
+            trips=tuple(
+                trip
+                for trip in self.trips
+                if not trip.empty
+                and (start is None or 0 <= trip.stops[0].departure_seconds - start < 3600)
+            )
+        )

@@ -10,7 +10,16 @@ from turnback_solver.conditions import PUNCTUAL_SECONDS
 from turnback_solver.costs import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS, has_paper_costs
 from turnback_solver.demand import clock_time
 from turnback_solver.digest import changed_parts
+from turnback_solver.edits import (
+    add_stop,
+    add_trip,
+    remove_trip,
+    schedule_of,
+    shift_trip,
+    skip_stop,
+)
 from turnback_solver.limits import (
+    LONGEST_HOUR_SECONDS,
     MAX_ASSUMPTION_LENGTH,
     MAX_ASSUMPTIONS,
     MAX_DEMAND_PERIODS,
@@ -34,6 +43,14 @@ from turnback_solver.options import OPTIMAL_GAP
 from turnback_solver.performance import STANDARD_ERRORS
 from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.cores import share_of_cores
+from turnback_solver.scenarios import (
+    SETTING_FIELDS,
+    TURNBACK_CAPACITY,
+    TURNBACK_SECONDS,
+    settings_in,
+    what_if_faults,
+    with_settings,
+)
 from turnback_solver.track import Track, track_of
 from turnback_solver.validation.field_types import type_faults
 from turnback_solver.validation.milp_size import model_faults
@@ -51,6 +68,7 @@ from turnback_solver.validation.values import (
 )
 
 __all__ = [
+    "LONGEST_HOUR_SECONDS",
     "MAX_ASSUMPTIONS",
     "MAX_ASSUMPTION_LENGTH",
     "MAX_DEMAND_PERIODS",
@@ -74,10 +92,15 @@ __all__ = [
     "PAPER_PASSENGER_COSTS",
     "PAPER_TRAIN_COSTS",
     "PUNCTUAL_SECONDS",
+    "SETTING_FIELDS",
     "STANDARD_ERRORS",
+    "TURNBACK_CAPACITY",
+    "TURNBACK_SECONDS",
     "Checkpoints",
     "Speller",
     "Track",
+    "add_stop",
+    "add_trip",
     "changed_parts",
     "clock_time",
     "day_faults",
@@ -90,13 +113,20 @@ __all__ = [
     "quickest_paths_on",
     "quoted",
     "raise_if_any",
+    "remove_trip",
     "resume",
+    "schedule_of",
     "scheme_faults",
+    "settings_in",
     "share_of_cores",
+    "shift_trip",
+    "skip_stop",
     "text_faults",
     "timetable_faults",
     "track_of",
     "type_faults",
     "under",
     "warm_for_evaluating",
+    "what_if_faults",
+    "with_settings",
 ]

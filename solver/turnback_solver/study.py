@@ -62,20 +62,27 @@ class TimetableStudy(Input):
 class PlanStudy(Input):
     """Asks for routes, stops and frequencies chosen together with a repeating timetable.
 
-    Today's scheme, which may break the problem's rules, is priced in the same way.
+    Today's scheme, which may break the problem's rules, is priced in the same way. Each of
+    `what_ifs`, such as "demand_scale=1.2;train.fleet_size=24", is planned too. Given `trips`, it
+    prices those in place of a search.
     """
 
     today: Scheme | None = None
+    what_ifs: tuple[str, ...] = ()
+    trips: Schedule | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class DayPlanStudy(Input):
     """Asks for one timetable for all the problem's demand periods.
 
-    Today's trips, which may break the problem's rules, are priced in the same way.
+    Today's trips, which may break the problem's rules, are priced in the same way. The rest is as
+    for an hour.
     """
 
     today: Schedule | None = None
+    what_ifs: tuple[str, ...] = ()
+    trips: Schedule | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

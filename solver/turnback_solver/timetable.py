@@ -55,6 +55,7 @@ class Duty:
     train_type: str
     trains: int
     legs: tuple[Leg, ...]
+    leaves_service: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,3 +129,4 @@ class Timetable:
     through_trips: tuple[Trip, ...] = ()
     through_overtakes: tuple[Overtake, ...] = ()
     performance: Performance | None = None
+    published: bool = False

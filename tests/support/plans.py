@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import pytest
@@ -35,6 +36,11 @@ def check_plan(problem, plan):
 
 
 def check_alternatives(plan):
+    if plan.alternatives and plan.alternatives[-1].within_today:
+        *by_cost, _ = plan.alternatives
+        if plan.recommended_index == len(by_cost):
+            return
+        plan = replace(plan, alternatives=by_cost)
     kinds = [each.kind for each in plan.alternatives]
     totals = [each.cost.total for each in plan.alternatives]
     assert all(simpler.value < next_one.value for simpler, next_one in pairwise(kinds))

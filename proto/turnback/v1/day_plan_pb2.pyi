@@ -40,12 +40,15 @@ class DayPlan(_message.Message):
     RULES_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
     BUSIEST_SECTION_INDEX_FIELD_NUMBER: _builtins.int
+    GIVEN_FIELD_NUMBER: _builtins.int
     recommended_index: _builtins.int
     """The position of the simplest that is within 1% of the cheapest. Unset if there is none."""
     busiest_section_index: _builtins.int
     """The section that most passengers cross in the day, from 0. A trip belongs to the band in
     which it enters that section, or would if it ran so far.
     """
+    given: _builtins.bool
+    """As in an hour's plan."""
     @_builtins.property
     def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___DayAlternative]:
         """The best found of each kind that saves something over the simpler ones, simplest first. Each
@@ -82,10 +85,11 @@ class DayPlan(_message.Message):
         rules: _problem_pb2.PlanRules | None = ...,
         explanation: _explanation_pb2.Explanation | None = ...,
         busiest_section_index: _builtins.int | None = ...,
+        given: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_busiest_section_index", b"_busiest_section_index", "_recommended_index", b"_recommended_index", "busiest_section_index", b"busiest_section_index", "explanation", b"explanation", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_busiest_section_index", b"_busiest_section_index", "_recommended_index", b"_recommended_index", "alternatives", b"alternatives", "busiest_section_index", b"busiest_section_index", "explanation", b"explanation", "omitted", b"omitted", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_busiest_section_index", b"_busiest_section_index", "_recommended_index", b"_recommended_index", "alternatives", b"alternatives", "busiest_section_index", b"busiest_section_index", "explanation", b"explanation", "given", b"given", "omitted", b"omitted", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__busiest_section_index: _TypeAlias = _typing.Literal["busiest_section_index"]  # noqa: Y015
     _WhichOneofArgType__busiest_section_index: _TypeAlias = _typing.Literal["_busiest_section_index", b"_busiest_section_index"]  # noqa: Y015
@@ -117,8 +121,11 @@ class DayAlternative(_message.Message):
     PERFORMANCE_FIELD_NUMBER: _builtins.int
     STATION_IMPACTS_FIELD_NUMBER: _builtins.int
     JOURNEY_IMPACTS_FIELD_NUMBER: _builtins.int
+    WITHIN_TODAY_FIELD_NUMBER: _builtins.int
     kind: _plan_pb2.AlternativeKind.ValueType
     """The simplest kind that includes all its routes."""
+    within_today: _builtins.bool
+    """As in an hour's alternative."""
     @_builtins.property
     def routes(self) -> _containers.RepeatedCompositeFieldContainer[_scheme_pb2.Route]:
         """The routes that serve the day, which a trip's route_index counts. Each has the highest
@@ -188,10 +195,11 @@ class DayAlternative(_message.Message):
         performance: _performance_pb2.Performance | None = ...,
         station_impacts: _abc.Iterable[_plan_pb2.Impact] | None = ...,
         journey_impacts: _abc.Iterable[_plan_pb2.Impact] | None = ...,
+        within_today: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "figures", b"figures", "performance", b"performance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bands", b"bands", "blocks", b"blocks", "cost", b"cost", "figures", b"figures", "journey_impacts", b"journey_impacts", "kind", b"kind", "notices", b"notices", "performance", b"performance", "routes", b"routes", "station_impacts", b"station_impacts", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bands", b"bands", "blocks", b"blocks", "cost", b"cost", "figures", b"figures", "journey_impacts", b"journey_impacts", "kind", b"kind", "notices", b"notices", "performance", b"performance", "routes", b"routes", "station_impacts", b"station_impacts", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations", "within_today", b"within_today"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

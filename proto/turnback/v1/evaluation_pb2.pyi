@@ -78,6 +78,10 @@ class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType],
     """
     RULE_PUNCTUALITY: _Rule.ValueType  # 21
     """At least min_punctuality of a plan's trips end at most 180 s late. A share."""
+    RULE_TRAIN_KM: _Rule.ValueType  # 22
+    """A plan's trains run at most max_train_km. Kilometres."""
+    RULE_WHOLE_MINUTES: _Rule.ValueType  # 23
+    """With whole_minutes, a plan's cycle lasts a whole number of minutes. Seconds."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """A rule of the model. Each comment gives the place and unit of its violations."""
@@ -134,6 +138,10 @@ trains gained.
 """
 RULE_PUNCTUALITY: Rule.ValueType  # 21
 """At least min_punctuality of a plan's trips end at most 180 s late. A share."""
+RULE_TRAIN_KM: Rule.ValueType  # 22
+"""A plan's trains run at most max_train_km. Kilometres."""
+RULE_WHOLE_MINUTES: Rule.ValueType  # 23
+"""With whole_minutes, a plan's cycle lasts a whole number of minutes. Seconds."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 class _Direction:

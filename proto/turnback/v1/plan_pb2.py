@@ -29,21 +29,21 @@ from turnback.v1 import scheme_pb2 as turnback_dot_v1_dot_scheme__pb2
 from turnback.v1 import timetable_pb2 as turnback_dot_v1_dot_timetable__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16turnback/v1/plan.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x1dturnback/v1/explanation.proto\x1a\x19turnback/v1/problem.proto\x1a\x18turnback/v1/scheme.proto\x1a\x1bturnback/v1/timetable.proto\"\x96\x02\n\x04Plan\x12.\n\x0c\x61lternatives\x18\x01 \x03(\x0b\x32\x18.turnback.v1.Alternative\x12\x1e\n\x11recommended_index\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\'\n\x05today\x18\x03 \x01(\x0b\x32\x18.turnback.v1.Alternative\x12)\n\x07omitted\x18\x04 \x03(\x0b\x32\x18.turnback.v1.OmittedKind\x12%\n\x05rules\x18\x05 \x01(\x0b\x32\x16.turnback.v1.PlanRules\x12-\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32\x18.turnback.v1.ExplanationB\x14\n\x12_recommended_index\"\xb3\x02\n\x0b\x41lternative\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.turnback.v1.AlternativeKind\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12)\n\ttimetable\x18\x03 \x01(\x0b\x32\x16.turnback.v1.Timetable\x12\x1f\n\x04\x63ost\x18\x04 \x01(\x0b\x32\x11.turnback.v1.Cost\x12+\n\nevaluation\x18\x05 \x01(\x0b\x32\x17.turnback.v1.Evaluation\x12,\n\x0fstation_impacts\x18\x06 \x03(\x0b\x32\x13.turnback.v1.Impact\x12,\n\x0fjourney_impacts\x18\x07 \x03(\x0b\x32\x13.turnback.v1.Impact\"\xdf\x01\n\x06Impact\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x1b\n\x0etrips_per_hour\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11reference_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0b\x63ost_change\x18\x06 \x01(\x01H\x03\x88\x01\x01\x42\x11\n\x0f_trips_per_hourB\x14\n\x12_reference_secondsB\n\n\x08_secondsB\x0e\n\x0c_cost_change\"I\n\x0bOmittedKind\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.turnback.v1.AlternativeKind\x12\x0e\n\x06reason\x18\x02 \x01(\t*\xb6\x01\n\x0f\x41lternativeKind\x12 \n\x1c\x41LTERNATIVE_KIND_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41LTERNATIVE_KIND_ALL_STOP\x10\x01\x12 \n\x1c\x41LTERNATIVE_KIND_SHORT_TURNS\x10\x02\x12 \n\x1c\x41LTERNATIVE_KIND_ONE_EXPRESS\x10\x03\x12\x1e\n\x1a\x41LTERNATIVE_KIND_EXPRESSES\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16turnback/v1/plan.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x1dturnback/v1/explanation.proto\x1a\x19turnback/v1/problem.proto\x1a\x18turnback/v1/scheme.proto\x1a\x1bturnback/v1/timetable.proto\"\xf3\x02\n\x04Plan\x12.\n\x0c\x61lternatives\x18\x01 \x03(\x0b\x32\x18.turnback.v1.Alternative\x12\x1e\n\x11recommended_index\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\'\n\x05today\x18\x03 \x01(\x0b\x32\x18.turnback.v1.Alternative\x12)\n\x07omitted\x18\x04 \x03(\x0b\x32\x18.turnback.v1.OmittedKind\x12%\n\x05rules\x18\x05 \x01(\x0b\x32\x16.turnback.v1.PlanRules\x12-\n\x0b\x65xplanation\x18\x06 \x01(\x0b\x32\x18.turnback.v1.Explanation\x12\r\n\x05given\x18\x07 \x01(\x08\x12*\n\x1dlower_bound_without_expresses\x18\x08 \x01(\x01H\x01\x88\x01\x01\x42\x14\n\x12_recommended_indexB \n\x1e_lower_bound_without_expresses\"\xc9\x02\n\x0b\x41lternative\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.turnback.v1.AlternativeKind\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12)\n\ttimetable\x18\x03 \x01(\x0b\x32\x16.turnback.v1.Timetable\x12\x1f\n\x04\x63ost\x18\x04 \x01(\x0b\x32\x11.turnback.v1.Cost\x12+\n\nevaluation\x18\x05 \x01(\x0b\x32\x17.turnback.v1.Evaluation\x12,\n\x0fstation_impacts\x18\x06 \x03(\x0b\x32\x13.turnback.v1.Impact\x12,\n\x0fjourney_impacts\x18\x07 \x03(\x0b\x32\x13.turnback.v1.Impact\x12\x14\n\x0cwithin_today\x18\x08 \x01(\x08\"\xdf\x01\n\x06Impact\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x1b\n\x0etrips_per_hour\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11reference_seconds\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07seconds\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0b\x63ost_change\x18\x06 \x01(\x01H\x03\x88\x01\x01\x42\x11\n\x0f_trips_per_hourB\x14\n\x12_reference_secondsB\n\n\x08_secondsB\x0e\n\x0c_cost_change\"I\n\x0bOmittedKind\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.turnback.v1.AlternativeKind\x12\x0e\n\x06reason\x18\x02 \x01(\t*\xb6\x01\n\x0f\x41lternativeKind\x12 \n\x1c\x41LTERNATIVE_KIND_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41LTERNATIVE_KIND_ALL_STOP\x10\x01\x12 \n\x1c\x41LTERNATIVE_KIND_SHORT_TURNS\x10\x02\x12 \n\x1c\x41LTERNATIVE_KIND_ONE_EXPRESS\x10\x03\x12\x1e\n\x1a\x41LTERNATIVE_KIND_EXPRESSES\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'turnback.v1.plan_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ALTERNATIVEKIND']._serialized_start=1075
-  _globals['_ALTERNATIVEKIND']._serialized_end=1257
+  _globals['_ALTERNATIVEKIND']._serialized_start=1190
+  _globals['_ALTERNATIVEKIND']._serialized_end=1372
   _globals['_PLAN']._serialized_start=183
-  _globals['_PLAN']._serialized_end=461
-  _globals['_ALTERNATIVE']._serialized_start=464
-  _globals['_ALTERNATIVE']._serialized_end=771
-  _globals['_IMPACT']._serialized_start=774
-  _globals['_IMPACT']._serialized_end=997
-  _globals['_OMITTEDKIND']._serialized_start=999
-  _globals['_OMITTEDKIND']._serialized_end=1072
+  _globals['_PLAN']._serialized_end=554
+  _globals['_ALTERNATIVE']._serialized_start=557
+  _globals['_ALTERNATIVE']._serialized_end=886
+  _globals['_IMPACT']._serialized_start=889
+  _globals['_IMPACT']._serialized_end=1112
+  _globals['_OMITTEDKIND']._serialized_start=1114
+  _globals['_OMITTEDKIND']._serialized_end=1187
 # @@protoc_insertion_point(module_scope)

@@ -58,7 +58,7 @@ Global___AlternativeKind: _TypeAlias = AlternativeKind  # noqa: Y015
 
 @_typing.final
 class Plan(_message.Message):
-    """Schemes with repeating timetables, chosen and priced on those timetables. No bound is claimed."""
+    """Schemes with repeating timetables, chosen and priced on those timetables."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -68,12 +68,22 @@ class Plan(_message.Message):
     OMITTED_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
+    GIVEN_FIELD_NUMBER: _builtins.int
+    LOWER_BOUND_WITHOUT_EXPRESSES_FIELD_NUMBER: _builtins.int
     recommended_index: _builtins.int
-    """The position of the simplest that is within 1% of the cheapest. Unset if there is none."""
+    """The position of the simplest that is within 1% of the cheapest; or of the one within_today,
+    if the costs are the paper's. Unset if there is none.
+    """
+    given: _builtins.bool
+    """Whether its one alternative was given, as trips to be priced. That may break rules."""
+    lower_bound_without_expresses: _builtins.float
+    """No plan that keeps the rules, and whose routes stop everywhere, costs less. Unset on a ring,
+    on some large lines whose branches meet again, and if there is no such plan.
+    """
     @_builtins.property
     def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___Alternative]:
-        """The best found of each kind that saves something over the simpler ones, simplest first. Each
-        keeps every rule. Empty if no plan was found.
+        """The best found of each kind that saves something over the simpler ones, simplest first. Then,
+        with today, any that is within_today. Each keeps every rule. Empty if no plan was found.
         """
 
     @_builtins.property
@@ -105,13 +115,20 @@ class Plan(_message.Message):
         omitted: _abc.Iterable[Global___OmittedKind] | None = ...,
         rules: _problem_pb2.PlanRules | None = ...,
         explanation: _explanation_pb2.Explanation | None = ...,
+        given: _builtins.bool = ...,
+        lower_bound_without_expresses: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_recommended_index", b"_recommended_index", "explanation", b"explanation", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lower_bound_without_expresses", b"_lower_bound_without_expresses", "_recommended_index", b"_recommended_index", "explanation", b"explanation", "lower_bound_without_expresses", b"lower_bound_without_expresses", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recommended_index", b"_recommended_index", "alternatives", b"alternatives", "explanation", b"explanation", "omitted", b"omitted", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lower_bound_without_expresses", b"_lower_bound_without_expresses", "_recommended_index", b"_recommended_index", "alternatives", b"alternatives", "explanation", b"explanation", "given", b"given", "lower_bound_without_expresses", b"lower_bound_without_expresses", "omitted", b"omitted", "recommended_index", b"recommended_index", "rules", b"rules", "today", b"today"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__lower_bound_without_expresses: _TypeAlias = _typing.Literal["lower_bound_without_expresses"]  # noqa: Y015
+    _WhichOneofArgType__lower_bound_without_expresses: _TypeAlias = _typing.Literal["_lower_bound_without_expresses", b"_lower_bound_without_expresses"]  # noqa: Y015
     _WhichOneofReturnType__recommended_index: _TypeAlias = _typing.Literal["recommended_index"]  # noqa: Y015
     _WhichOneofArgType__recommended_index: _TypeAlias = _typing.Literal["_recommended_index", b"_recommended_index"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound_without_expresses) -> _WhichOneofReturnType__lower_bound_without_expresses | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__recommended_index) -> _WhichOneofReturnType__recommended_index | None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
@@ -129,8 +146,11 @@ class Alternative(_message.Message):
     EVALUATION_FIELD_NUMBER: _builtins.int
     STATION_IMPACTS_FIELD_NUMBER: _builtins.int
     JOURNEY_IMPACTS_FIELD_NUMBER: _builtins.int
+    WITHIN_TODAY_FIELD_NUMBER: _builtins.int
     kind: Global___AlternativeKind.ValueType
     """The simplest kind that includes it."""
+    within_today: _builtins.bool
+    """Whether it is the best found for passengers with no more trains and train-km than today."""
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """Its routes and frequencies. The timetable repeats as often in an hour as their greatest
@@ -174,10 +194,11 @@ class Alternative(_message.Message):
         evaluation: _evaluation_pb2.Evaluation | None = ...,
         station_impacts: _abc.Iterable[Global___Impact] | None = ...,
         journey_impacts: _abc.Iterable[Global___Impact] | None = ...,
+        within_today: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "evaluation", b"evaluation", "scheme", b"scheme", "timetable", b"timetable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "evaluation", b"evaluation", "journey_impacts", b"journey_impacts", "kind", b"kind", "scheme", b"scheme", "station_impacts", b"station_impacts", "timetable", b"timetable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "evaluation", b"evaluation", "journey_impacts", b"journey_impacts", "kind", b"kind", "scheme", b"scheme", "station_impacts", b"station_impacts", "timetable", b"timetable", "within_today", b"within_today"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

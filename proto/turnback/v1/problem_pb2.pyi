@@ -782,6 +782,8 @@ class PlanRules(_message.Message):
     MAX_INTERVAL_SECONDS_FIELD_NUMBER: _builtins.int
     MAX_BANDS_FIELD_NUMBER: _builtins.int
     MIN_PUNCTUALITY_FIELD_NUMBER: _builtins.int
+    MAX_TRAIN_KM_FIELD_NUMBER: _builtins.int
+    WHOLE_MINUTES_FIELD_NUMBER: _builtins.int
     max_trains_per_cycle: _builtins.int
     """The most trains each way before the timetable repeats, from 1 to 60. Routes with 12, 6 and 6
     trains an hour repeat after 4. Default: 6.
@@ -798,6 +800,10 @@ class PlanRules(_message.Message):
     """The most spans of a day that each have frequencies of their own, from 1 to 24. Default: 6."""
     min_punctuality: _builtins.float
     """The least share of trips, from 0 to 1, that end at most 180 s late. Default: no limit."""
+    max_train_km: _builtins.float
+    """The most train-km in the hour, or in the day that is planned. Default: no limit."""
+    whole_minutes: _builtins.bool
+    """Whether each cycle must last a whole number of minutes. Default: false."""
     def __init__(
         self,
         *,
@@ -806,10 +812,12 @@ class PlanRules(_message.Message):
         max_interval_seconds: _builtins.float | None = ...,
         max_bands: _builtins.int | None = ...,
         min_punctuality: _builtins.float | None = ...,
+        max_train_km: _builtins.float | None = ...,
+        whole_minutes: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_train_km", b"_max_train_km", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_train_km", b"max_train_km", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands", "_max_interval_seconds", b"_max_interval_seconds", "_max_load_factor", b"_max_load_factor", "_max_train_km", b"_max_train_km", "_max_trains_per_cycle", b"_max_trains_per_cycle", "_min_punctuality", b"_min_punctuality", "max_bands", b"max_bands", "max_interval_seconds", b"max_interval_seconds", "max_load_factor", b"max_load_factor", "max_train_km", b"max_train_km", "max_trains_per_cycle", b"max_trains_per_cycle", "min_punctuality", b"min_punctuality", "whole_minutes", b"whole_minutes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_bands: _TypeAlias = _typing.Literal["max_bands"]  # noqa: Y015
     _WhichOneofArgType__max_bands: _TypeAlias = _typing.Literal["_max_bands", b"_max_bands"]  # noqa: Y015
@@ -817,6 +825,8 @@ class PlanRules(_message.Message):
     _WhichOneofArgType__max_interval_seconds: _TypeAlias = _typing.Literal["_max_interval_seconds", b"_max_interval_seconds"]  # noqa: Y015
     _WhichOneofReturnType__max_load_factor: _TypeAlias = _typing.Literal["max_load_factor"]  # noqa: Y015
     _WhichOneofArgType__max_load_factor: _TypeAlias = _typing.Literal["_max_load_factor", b"_max_load_factor"]  # noqa: Y015
+    _WhichOneofReturnType__max_train_km: _TypeAlias = _typing.Literal["max_train_km"]  # noqa: Y015
+    _WhichOneofArgType__max_train_km: _TypeAlias = _typing.Literal["_max_train_km", b"_max_train_km"]  # noqa: Y015
     _WhichOneofReturnType__max_trains_per_cycle: _TypeAlias = _typing.Literal["max_trains_per_cycle"]  # noqa: Y015
     _WhichOneofArgType__max_trains_per_cycle: _TypeAlias = _typing.Literal["_max_trains_per_cycle", b"_max_trains_per_cycle"]  # noqa: Y015
     _WhichOneofReturnType__min_punctuality: _TypeAlias = _typing.Literal["min_punctuality"]  # noqa: Y015
@@ -827,6 +837,8 @@ class PlanRules(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_interval_seconds) -> _WhichOneofReturnType__max_interval_seconds | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_load_factor) -> _WhichOneofReturnType__max_load_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_train_km) -> _WhichOneofReturnType__max_train_km | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trains_per_cycle) -> _WhichOneofReturnType__max_trains_per_cycle | None: ...
     @_typing.overload

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aturnback/v1/schedule.proto\x12\x0bturnback.v1\"m\n\x08Schedule\x12)\n\x05trips\x18\x01 \x03(\x0b\x32\x1a.turnback.v1.ScheduledTrip\x12\x1f\n\x12hour_start_seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_hour_start_seconds\"\xb2\x01\n\rScheduledTrip\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05stops\x18\x02 \x03(\x0b\x32\x1a.turnback.v1.ScheduledStop\x12\x12\n\ntrain_type\x18\x03 \x01(\t\x12\r\n\x05\x65mpty\x18\x04 \x01(\x08\x12\r\n\x05\x62lock\x18\x05 \x01(\t\x12 \n\x13through_route_index\x18\x06 \x01(\x05H\x00\x88\x01\x01\x42\x16\n\x14_through_route_index\"\x88\x01\n\rScheduledStop\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x1c\n\x0f\x61rrival_seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11\x64\x65parture_seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x12\n\x10_arrival_secondsB\x14\n\x12_departure_secondsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aturnback/v1/schedule.proto\x12\x0bturnback.v1\"m\n\x08Schedule\x12)\n\x05trips\x18\x01 \x03(\x0b\x32\x1a.turnback.v1.ScheduledTrip\x12\x1f\n\x12hour_start_seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_hour_start_seconds\"\xde\x01\n\rScheduledTrip\x12\n\n\x02id\x18\x01 \x01(\t\x12)\n\x05stops\x18\x02 \x03(\x0b\x32\x1a.turnback.v1.ScheduledStop\x12\x12\n\ntrain_type\x18\x03 \x01(\t\x12\r\n\x05\x65mpty\x18\x04 \x01(\x08\x12\r\n\x05\x62lock\x18\x05 \x01(\t\x12 \n\x13through_route_index\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\tnext_trip\x18\x07 \x01(\t\x12\x17\n\x0fpassing_seconds\x18\x08 \x03(\x01\x42\x16\n\x14_through_route_index\"\x88\x01\n\rScheduledStop\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x1c\n\x0f\x61rrival_seconds\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11\x64\x65parture_seconds\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x12\n\x10_arrival_secondsB\x14\n\x12_departure_secondsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,7 +34,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SCHEDULE']._serialized_start=43
   _globals['_SCHEDULE']._serialized_end=152
   _globals['_SCHEDULEDTRIP']._serialized_start=155
-  _globals['_SCHEDULEDTRIP']._serialized_end=333
-  _globals['_SCHEDULEDSTOP']._serialized_start=336
-  _globals['_SCHEDULEDSTOP']._serialized_end=472
+  _globals['_SCHEDULEDTRIP']._serialized_end=377
+  _globals['_SCHEDULEDSTOP']._serialized_start=380
+  _globals['_SCHEDULEDSTOP']._serialized_end=516
 # @@protoc_insertion_point(module_scope)

@@ -27,8 +27,8 @@ class Schedule(_message.Message):
     TRIPS_FIELD_NUMBER: _builtins.int
     HOUR_START_SECONDS_FIELD_NUMBER: _builtins.int
     hour_start_seconds: _builtins.float
-    """The plan of an hour takes the trips that leave within an hour from this time. Default: 60
-    minutes from its first trip, if they all leave within those.
+    """The plan of an hour takes the trips that leave within an hour from this time. Default: all
+    its trips, which must then leave within 75 minutes, as one hour's do.
     """
     @_builtins.property
     def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledTrip]:
@@ -62,6 +62,8 @@ class ScheduledTrip(_message.Message):
     EMPTY_FIELD_NUMBER: _builtins.int
     BLOCK_FIELD_NUMBER: _builtins.int
     THROUGH_ROUTE_INDEX_FIELD_NUMBER: _builtins.int
+    NEXT_TRIP_FIELD_NUMBER: _builtins.int
+    PASSING_SECONDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """What messages call it. Default: its position, from 1."""
     train_type: _builtins.str
@@ -76,9 +78,19 @@ class ScheduledTrip(_message.Message):
     """If it is another line's train: a position in the problem's through_routes, whose capacity it
     has. Default: it is the line's own. If no trip has one, those routes run at even intervals.
     """
+    next_trip: _builtins.str
+    """In an hour, where blocks are not heeded: the id of the trip that its train works next.
+    Default: the trips are linked with the slack at turn-backs that costs least.
+    """
     @_builtins.property
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledStop]:
         """Two or more, in the order of travel. It passes the stations between them."""
+
+    @_builtins.property
+    def passing_seconds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """When it passes each station at which it does not stop, in order. Unless there is a time for
+        each, it passes them in proportion to the line's run times.
+        """
 
     def __init__(
         self,
@@ -89,10 +101,12 @@ class ScheduledTrip(_message.Message):
         empty: _builtins.bool = ...,
         block: _builtins.str = ...,
         through_route_index: _builtins.int | None = ...,
+        next_trip: _builtins.str = ...,
+        passing_seconds: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index", "through_route_index", b"through_route_index"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index", "block", b"block", "empty", b"empty", "id", b"id", "stops", b"stops", "through_route_index", b"through_route_index", "train_type", b"train_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index", "block", b"block", "empty", b"empty", "id", b"id", "next_trip", b"next_trip", "passing_seconds", b"passing_seconds", "stops", b"stops", "through_route_index", b"through_route_index", "train_type", b"train_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__through_route_index: _TypeAlias = _typing.Literal["through_route_index"]  # noqa: Y015
     _WhichOneofArgType__through_route_index: _TypeAlias = _typing.Literal["_through_route_index", b"_through_route_index"]  # noqa: Y015

@@ -401,6 +401,8 @@ class Result(_message.Message):
     PLAN_FIELD_NUMBER: _builtins.int
     DAY_PLAN_FIELD_NUMBER: _builtins.int
     PROBLEM_DIGEST_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
     status: Global___SolveStatus.ValueType
     """What was found."""
     stop_reason: Global___StopReason.ValueType
@@ -417,6 +419,8 @@ class Result(_message.Message):
     """Tells this result's problem from others, so that a report refuses the wrong one. Treat it as
     opaque. Names, coordinates and notes do not count. It may be empty.
     """
+    settings: _builtins.str
+    """What `turnback plan --set` changed in the problem's file. A service leaves it empty."""
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The best scheme. It keeps every rule. Unset if none was found."""
@@ -473,6 +477,10 @@ class Result(_message.Message):
     def day_plan(self) -> _day_plan_pb2.DayPlan:
         """Set by the study of a day. There is then no scheme, evaluation or timetable above."""
 
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIf]:
+        """The scenarios that the study asked for, in its order."""
+
     def __init__(
         self,
         *,
@@ -496,10 +504,12 @@ class Result(_message.Message):
         plan: _plan_pb2.Plan | None = ...,
         day_plan: _day_plan_pb2.DayPlan | None = ...,
         problem_digest: _builtins.str = ...,
+        what_ifs: _abc.Iterable[Global___WhatIf] | None = ...,
+        settings: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "lower_bound", b"lower_bound", "plan", b"plan", "rules", b"rules", "scheme", b"scheme", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "plan", b"plan", "problem_digest", b"problem_digest", "rules", b"rules", "scheme", b"scheme", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_lower_bound", b"_lower_bound", "baseline", b"baseline", "comparison", b"comparison", "day_plan", b"day_plan", "elapsed_seconds", b"elapsed_seconds", "evaluation", b"evaluation", "explanation", b"explanation", "gap", b"gap", "history", b"history", "lower_bound", b"lower_bound", "notices", b"notices", "plan", b"plan", "problem_digest", b"problem_digest", "rules", b"rules", "scheme", b"scheme", "settings", b"settings", "status", b"status", "stop_reason", b"stop_reason", "sweep", b"sweep", "timetable", b"timetable", "unrestricted_best", b"unrestricted_best", "what_ifs", b"what_ifs", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
@@ -584,3 +594,63 @@ class HistoryPoint(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
 
 Global___HistoryPoint: _TypeAlias = HistoryPoint  # noqa: Y015
+
+@_typing.final
+class WhatIf(_message.Message):
+    """The problem with some settings changed, and its plan. Every alternative of the base and of the
+    other scenarios has been tried in it.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    DAY_PLAN_FIELD_NUMBER: _builtins.int
+    BASE_COST_FIELD_NUMBER: _builtins.int
+    BASE_VIOLATIONS_FIELD_NUMBER: _builtins.int
+    UNUSED_FIELD_NUMBER: _builtins.int
+    MOVED_PASSENGERS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its settings, as they were given."""
+    moved_passengers: _builtins.float
+    """The passengers, in the hour or the day, who use another station since theirs is closed."""
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """For an hour. Unset if the study ended before it was planned."""
+
+    @_builtins.property
+    def day_plan(self) -> _day_plan_pb2.DayPlan:
+        """For a day, likewise."""
+
+    @_builtins.property
+    def base_cost(self) -> _evaluation_pb2.Cost:
+        """What the base's plan would cost here, unchanged. Unset if it cannot run on this track."""
+
+    @_builtins.property
+    def base_violations(self) -> _containers.RepeatedCompositeFieldContainer[_evaluation_pb2.Violation]:
+        """The rules that it would break here."""
+
+    @_builtins.property
+    def unused(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those of its settings, such as "turnbacks=Central", that make no difference to its plan."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        day_plan: _day_plan_pb2.DayPlan | None = ...,
+        base_cost: _evaluation_pb2.Cost | None = ...,
+        base_violations: _abc.Iterable[_evaluation_pb2.Violation] | None = ...,
+        unused: _abc.Iterable[_builtins.str] | None = ...,
+        moved_passengers: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_moved_passengers", b"_moved_passengers", "base_cost", b"base_cost", "day_plan", b"day_plan", "moved_passengers", b"moved_passengers", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_moved_passengers", b"_moved_passengers", "base_cost", b"base_cost", "base_violations", b"base_violations", "day_plan", b"day_plan", "moved_passengers", b"moved_passengers", "name", b"name", "plan", b"plan", "unused", b"unused"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__moved_passengers: _TypeAlias = _typing.Literal["moved_passengers"]  # noqa: Y015
+    _WhichOneofArgType__moved_passengers: _TypeAlias = _typing.Literal["_moved_passengers", b"_moved_passengers"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moved_passengers) -> _WhichOneofReturnType__moved_passengers | None: ...
+
+Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015

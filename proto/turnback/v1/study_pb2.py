@@ -28,7 +28,7 @@ from turnback.v1 import schedule_pb2 as turnback_dot_v1_dot_schedule__pb2
 from turnback.v1 import scheme_pb2 as turnback_dot_v1_dot_scheme__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17turnback/v1/study.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x19turnback/v1/problem.proto\x1a\x1aturnback/v1/schedule.proto\x1a\x18turnback/v1/scheme.proto\"\xf6\x01\n\x05Study\x12\x32\n\ncomparison\x18\x01 \x01(\x0b\x32\x1c.turnback.v1.ComparisonStudyH\x00\x12(\n\x05sweep\x18\x02 \x01(\x0b\x32\x17.turnback.v1.SweepStudyH\x00\x12\x30\n\ttimetable\x18\x03 \x01(\x0b\x32\x1b.turnback.v1.TimetableStudyH\x00\x12&\n\x04plan\x18\x04 \x01(\x0b\x32\x16.turnback.v1.PlanStudyH\x00\x12-\n\x08\x64\x61y_plan\x18\x05 \x01(\x0b\x32\x19.turnback.v1.DayPlanStudyH\x00\x42\x06\n\x04kind\"/\n\tPlanStudy\x12\"\n\x05today\x18\x01 \x01(\x0b\x32\x13.turnback.v1.Scheme\"4\n\x0c\x44\x61yPlanStudy\x12$\n\x05today\x18\x01 \x01(\x0b\x32\x15.turnback.v1.Schedule\"5\n\x0eTimetableStudy\x12#\n\x06scheme\x18\x01 \x01(\x0b\x32\x13.turnback.v1.Scheme\"<\n\x0f\x43omparisonStudy\x12)\n\x07schemes\x18\x01 \x03(\x0b\x32\x18.turnback.v1.NamedScheme\"@\n\x0bNamedScheme\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\"~\n\nSweepStudy\x12\x15\n\rdemand_levels\x18\x01 \x03(\x01\x12)\n\x07\x64\x65mands\x18\x02 \x03(\x0b\x32\x18.turnback.v1.NamedDemand\x12\x13\n\x0b\x66leet_sizes\x18\x03 \x03(\x05\x12\x19\n\x11passenger_weights\x18\x04 \x03(\x01\"@\n\x0bNamedDemand\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Demand\":\n\nComparison\x12,\n\x07schemes\x18\x01 \x03(\x0b\x32\x1b.turnback.v1.ComparedScheme\"\x9e\x01\n\x0e\x43omparedScheme\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12+\n\nevaluation\x18\x03 \x01(\x0b\x32\x17.turnback.v1.Evaluation\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\ninfeasible\x18\x05 \x01(\x08\x42\x06\n\x04_gap\"\xbe\x01\n\x05Sweep\x12(\n\tscenarios\x18\x01 \x03(\x0b\x32\x15.turnback.v1.Scenario\x12*\n\ncandidates\x18\x02 \x03(\x0b\x32\x16.turnback.v1.Candidate\x12\x1e\n\x11most_robust_index\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12)\n\ntrade_offs\x18\x04 \x03(\x0b\x32\x15.turnback.v1.TradeOffB\x14\n\x12_most_robust_index\"\x82\x01\n\x08Scenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12!\n\x14\x62\x65st_candidate_index\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\ninfeasible\x18\x04 \x01(\x08\x42\x17\n\x15_best_candidate_indexB\x06\n\x04_gap\"\x92\x01\n\tCandidate\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12&\n\x08outcomes\x18\x03 \x03(\x0b\x32\x14.turnback.v1.Outcome\x12\x19\n\x0cworst_regret\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_worst_regret\"s\n\x07Outcome\x12\x1f\n\x04\x63ost\x18\x01 \x01(\x0b\x32\x11.turnback.v1.Cost\x12\'\n\x0c\x62roken_rules\x18\x02 \x03(\x0e\x32\x11.turnback.v1.Rule\x12\x13\n\x06regret\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\t\n\x07_regret\"j\n\x08TradeOff\x12\x18\n\x10passenger_weight\x18\x01 \x01(\x01\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12\x1f\n\x04\x63ost\x18\x03 \x01(\x0b\x32\x11.turnback.v1.Costb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17turnback/v1/study.proto\x12\x0bturnback.v1\x1a\x1cturnback/v1/evaluation.proto\x1a\x19turnback/v1/problem.proto\x1a\x1aturnback/v1/schedule.proto\x1a\x18turnback/v1/scheme.proto\"\xf6\x01\n\x05Study\x12\x32\n\ncomparison\x18\x01 \x01(\x0b\x32\x1c.turnback.v1.ComparisonStudyH\x00\x12(\n\x05sweep\x18\x02 \x01(\x0b\x32\x17.turnback.v1.SweepStudyH\x00\x12\x30\n\ttimetable\x18\x03 \x01(\x0b\x32\x1b.turnback.v1.TimetableStudyH\x00\x12&\n\x04plan\x18\x04 \x01(\x0b\x32\x16.turnback.v1.PlanStudyH\x00\x12-\n\x08\x64\x61y_plan\x18\x05 \x01(\x0b\x32\x19.turnback.v1.DayPlanStudyH\x00\x42\x06\n\x04kind\"g\n\tPlanStudy\x12\"\n\x05today\x18\x01 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12\x10\n\x08what_ifs\x18\x02 \x03(\t\x12$\n\x05trips\x18\x03 \x01(\x0b\x32\x15.turnback.v1.Schedule\"l\n\x0c\x44\x61yPlanStudy\x12$\n\x05today\x18\x01 \x01(\x0b\x32\x15.turnback.v1.Schedule\x12\x10\n\x08what_ifs\x18\x02 \x03(\t\x12$\n\x05trips\x18\x03 \x01(\x0b\x32\x15.turnback.v1.Schedule\"5\n\x0eTimetableStudy\x12#\n\x06scheme\x18\x01 \x01(\x0b\x32\x13.turnback.v1.Scheme\"<\n\x0f\x43omparisonStudy\x12)\n\x07schemes\x18\x01 \x03(\x0b\x32\x18.turnback.v1.NamedScheme\"@\n\x0bNamedScheme\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\"~\n\nSweepStudy\x12\x15\n\rdemand_levels\x18\x01 \x03(\x01\x12)\n\x07\x64\x65mands\x18\x02 \x03(\x0b\x32\x18.turnback.v1.NamedDemand\x12\x13\n\x0b\x66leet_sizes\x18\x03 \x03(\x05\x12\x19\n\x11passenger_weights\x18\x04 \x03(\x01\"@\n\x0bNamedDemand\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06\x64\x65mand\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Demand\":\n\nComparison\x12,\n\x07schemes\x18\x01 \x03(\x0b\x32\x1b.turnback.v1.ComparedScheme\"\x9e\x01\n\x0e\x43omparedScheme\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12+\n\nevaluation\x18\x03 \x01(\x0b\x32\x17.turnback.v1.Evaluation\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\ninfeasible\x18\x05 \x01(\x08\x42\x06\n\x04_gap\"\xbe\x01\n\x05Sweep\x12(\n\tscenarios\x18\x01 \x03(\x0b\x32\x15.turnback.v1.Scenario\x12*\n\ncandidates\x18\x02 \x03(\x0b\x32\x16.turnback.v1.Candidate\x12\x1e\n\x11most_robust_index\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12)\n\ntrade_offs\x18\x04 \x03(\x0b\x32\x15.turnback.v1.TradeOffB\x14\n\x12_most_robust_index\"\x82\x01\n\x08Scenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12!\n\x14\x62\x65st_candidate_index\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\ninfeasible\x18\x04 \x01(\x08\x42\x17\n\x15_best_candidate_indexB\x06\n\x04_gap\"\x92\x01\n\tCandidate\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12&\n\x08outcomes\x18\x03 \x03(\x0b\x32\x14.turnback.v1.Outcome\x12\x19\n\x0cworst_regret\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_worst_regret\"s\n\x07Outcome\x12\x1f\n\x04\x63ost\x18\x01 \x01(\x0b\x32\x11.turnback.v1.Cost\x12\'\n\x0c\x62roken_rules\x18\x02 \x03(\x0e\x32\x11.turnback.v1.Rule\x12\x13\n\x06regret\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\t\n\x07_regret\"j\n\x08TradeOff\x12\x18\n\x10passenger_weight\x18\x01 \x01(\x01\x12#\n\x06scheme\x18\x02 \x01(\x0b\x32\x13.turnback.v1.Scheme\x12\x1f\n\x04\x63ost\x18\x03 \x01(\x0b\x32\x11.turnback.v1.Costb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,31 +38,31 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STUDY']._serialized_start=152
   _globals['_STUDY']._serialized_end=398
   _globals['_PLANSTUDY']._serialized_start=400
-  _globals['_PLANSTUDY']._serialized_end=447
-  _globals['_DAYPLANSTUDY']._serialized_start=449
-  _globals['_DAYPLANSTUDY']._serialized_end=501
-  _globals['_TIMETABLESTUDY']._serialized_start=503
-  _globals['_TIMETABLESTUDY']._serialized_end=556
-  _globals['_COMPARISONSTUDY']._serialized_start=558
-  _globals['_COMPARISONSTUDY']._serialized_end=618
-  _globals['_NAMEDSCHEME']._serialized_start=620
-  _globals['_NAMEDSCHEME']._serialized_end=684
-  _globals['_SWEEPSTUDY']._serialized_start=686
-  _globals['_SWEEPSTUDY']._serialized_end=812
-  _globals['_NAMEDDEMAND']._serialized_start=814
-  _globals['_NAMEDDEMAND']._serialized_end=878
-  _globals['_COMPARISON']._serialized_start=880
-  _globals['_COMPARISON']._serialized_end=938
-  _globals['_COMPAREDSCHEME']._serialized_start=941
-  _globals['_COMPAREDSCHEME']._serialized_end=1099
-  _globals['_SWEEP']._serialized_start=1102
-  _globals['_SWEEP']._serialized_end=1292
-  _globals['_SCENARIO']._serialized_start=1295
-  _globals['_SCENARIO']._serialized_end=1425
-  _globals['_CANDIDATE']._serialized_start=1428
-  _globals['_CANDIDATE']._serialized_end=1574
-  _globals['_OUTCOME']._serialized_start=1576
-  _globals['_OUTCOME']._serialized_end=1691
-  _globals['_TRADEOFF']._serialized_start=1693
-  _globals['_TRADEOFF']._serialized_end=1799
+  _globals['_PLANSTUDY']._serialized_end=503
+  _globals['_DAYPLANSTUDY']._serialized_start=505
+  _globals['_DAYPLANSTUDY']._serialized_end=613
+  _globals['_TIMETABLESTUDY']._serialized_start=615
+  _globals['_TIMETABLESTUDY']._serialized_end=668
+  _globals['_COMPARISONSTUDY']._serialized_start=670
+  _globals['_COMPARISONSTUDY']._serialized_end=730
+  _globals['_NAMEDSCHEME']._serialized_start=732
+  _globals['_NAMEDSCHEME']._serialized_end=796
+  _globals['_SWEEPSTUDY']._serialized_start=798
+  _globals['_SWEEPSTUDY']._serialized_end=924
+  _globals['_NAMEDDEMAND']._serialized_start=926
+  _globals['_NAMEDDEMAND']._serialized_end=990
+  _globals['_COMPARISON']._serialized_start=992
+  _globals['_COMPARISON']._serialized_end=1050
+  _globals['_COMPAREDSCHEME']._serialized_start=1053
+  _globals['_COMPAREDSCHEME']._serialized_end=1211
+  _globals['_SWEEP']._serialized_start=1214
+  _globals['_SWEEP']._serialized_end=1404
+  _globals['_SCENARIO']._serialized_start=1407
+  _globals['_SCENARIO']._serialized_end=1537
+  _globals['_CANDIDATE']._serialized_start=1540
+  _globals['_CANDIDATE']._serialized_end=1686
+  _globals['_OUTCOME']._serialized_start=1688
+  _globals['_OUTCOME']._serialized_end=1803
+  _globals['_TRADEOFF']._serialized_start=1805
+  _globals['_TRADEOFF']._serialized_end=1911
 # @@protoc_insertion_point(module_scope)

@@ -81,20 +81,34 @@ class PlanStudy(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TODAY_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    TRIPS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def today(self) -> _scheme_pb2.Scheme:
         """The scheme that runs today, to be priced in the same way. It may break the problem's rules.
         Default: none.
         """
 
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Up to 16 scenarios to plan as well, within the same time limit. Each is settings such as
+        "demand_scale=1.2;train.fleet_size=24". Default: none.
+        """
+
+    @_builtins.property
+    def trips(self) -> _schedule_pb2.Schedule:
+        """The trips of an hour, to be priced in place of a search. Default: none."""
+
     def __init__(
         self,
         *,
         today: _scheme_pb2.Scheme | None = ...,
+        what_ifs: _abc.Iterable[_builtins.str] | None = ...,
+        trips: _schedule_pb2.Schedule | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["today", b"today"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["today", b"today", "trips", b"trips"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["today", b"today"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["today", b"today", "trips", b"trips", "what_ifs", b"what_ifs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -109,18 +123,30 @@ class DayPlanStudy(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TODAY_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    TRIPS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def today(self) -> _schedule_pb2.Schedule:
         """The trips that run today, to be priced in the same way. Default: none."""
+
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """As for an hour."""
+
+    @_builtins.property
+    def trips(self) -> _schedule_pb2.Schedule:
+        """The trips of a day, to be priced in place of a search. Default: none."""
 
     def __init__(
         self,
         *,
         today: _schedule_pb2.Schedule | None = ...,
+        what_ifs: _abc.Iterable[_builtins.str] | None = ...,
+        trips: _schedule_pb2.Schedule | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["today", b"today"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["today", b"today", "trips", b"trips"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["today", b"today"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["today", b"today", "trips", b"trips", "what_ifs", b"what_ifs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

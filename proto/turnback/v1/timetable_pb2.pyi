@@ -72,8 +72,13 @@ class Timetable(_message.Message):
     THROUGH_TRIPS_FIELD_NUMBER: _builtins.int
     THROUGH_OVERTAKES_FIELD_NUMBER: _builtins.int
     PERFORMANCE_FIELD_NUMBER: _builtins.int
+    PUBLISHED_FIELD_NUMBER: _builtins.int
     status: Global___TimetableStatus.ValueType
     """What was found."""
+    published: _builtins.bool
+    """Whether its trips were given, as a railway publishes them. They may then be quicker than the
+    line allows, and differ by direction: a route's frequency is that of its busier one.
+    """
     @_builtins.property
     def scheme(self) -> _scheme_pb2.Scheme:
         """The scheme that it is for."""
@@ -157,10 +162,11 @@ class Timetable(_message.Message):
         through_trips: _abc.Iterable[Global___Trip] | None = ...,
         through_overtakes: _abc.Iterable[Global___Overtake] | None = ...,
         performance: _performance_pb2.Performance | None = ...,
+        published: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "figures", b"figures", "performance", b"performance", "rules", b"rules", "scheme", b"scheme"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "cures", b"cures", "duties", b"duties", "figures", b"figures", "notices", b"notices", "overtakes", b"overtakes", "performance", b"performance", "rules", b"rules", "scheme", b"scheme", "status", b"status", "through_overtakes", b"through_overtakes", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "cost", b"cost", "cures", b"cures", "duties", b"duties", "figures", b"figures", "notices", b"notices", "overtakes", b"overtakes", "performance", b"performance", "published", b"published", "rules", b"rules", "scheme", b"scheme", "status", b"status", "through_overtakes", b"through_overtakes", "through_trips", b"through_trips", "trips", b"trips", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -292,10 +298,15 @@ class Duty(_message.Message):
     TRAIN_TYPE_FIELD_NUMBER: _builtins.int
     TRAINS_FIELD_NUMBER: _builtins.int
     LEGS_FIELD_NUMBER: _builtins.int
+    LEAVES_SERVICE_FIELD_NUMBER: _builtins.int
     train_type: _builtins.str
     """A train type's id."""
     trains: _builtins.int
     """The hours that the cycle lasts, and so the trains that work it, each an hour behind the last."""
+    leaves_service: _builtins.bool
+    """Whether its train leaves service after the last leg, and a fresh one begins it each hour. Only
+    published trips that do not bring every train back have such duties.
+    """
     @_builtins.property
     def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Leg]:
         """In the order in which they are run."""
@@ -306,10 +317,11 @@ class Duty(_message.Message):
         train_type: _builtins.str = ...,
         trains: _builtins.int = ...,
         legs: _abc.Iterable[Global___Leg] | None = ...,
+        leaves_service: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["legs", b"legs", "train_type", b"train_type", "trains", b"trains"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["leaves_service", b"leaves_service", "legs", b"legs", "train_type", b"train_type", "trains", b"trains"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,7 +1,11 @@
 """Reads files into the parts of a request. `path` is where that part lies in the request."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+import turnback_solver
+from turnback.v1.day_plan_pb2 import DayAlternative
 from turnback.v1.problem_pb2 import Demand, Problem
 from turnback.v1.schedule_pb2 import Schedule
 from turnback.v1.scheme_pb2 import Scheme
@@ -10,8 +14,11 @@ from turnback.v1.timetable_pb2 import Timetable
 from turnback_service.files.json_errors import UnreadableFileError
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import load_json
-from turnback_service.messages.alternatives import day_named, schedule_of
+from turnback_service.messages.alternatives import day_named
+from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
+from turnback_service.messages.restore import restored
+from turnback_solver.service_api import schedule_of
 
 _DAY_PLAN = ("day_plan", "dayPlan")
 
@@ -47,7 +54,7 @@ def read_schedule(source: str, path: str, findings: Findings) -> Schedule:
             fill(result := Result(), document, path, findings)
             if (day := day_named(result.day_plan, None)) is None:
                 raise UnreadableFileError("holds no trips, since no plan was found")
-            return schedule_of(day)
+            return _trips_of(day)
         if _has_any(document, "line"):
             raise UnreadableFileError("holds a problem, where a day's trips are expected")
         if _has_any(document, "routes", "scheme", "status"):
@@ -59,6 +66,47 @@ def read_schedule(source: str, path: str, findings: Findings) -> Schedule:
     except UnreadableFileError as error:
         findings.reject(path, str(error))
     return schedule
+
+
+def _trips_of(service: DayAlternative | Timetable) -> Schedule:
+    kind: Any = getattr(turnback_solver, service.DESCRIPTOR.name)
+    return encode(Schedule, schedule_of(restored(kind, service)))
+
+
+def read_today(source: str, path: str, findings: Findings) -> Scheme:
+    """For an hour: a scheme, a result with one in it, or a schedule."""
+    scheme = Scheme()
+    try:
+        document = load_json(source, may_be_result=True)
+        fill(
+            scheme,
+            {"schedule": document} if is_schedule(document) else _scheme_in(document),
+            path,
+            findings,
+        )
+    except UnreadableFileError as error:
+        findings.reject(path, str(error))
+    return scheme
+
+
+def read_trips(document: Any, path: str, findings: Findings) -> Schedule | None:
+    """Of a schedule, a timetable, a result or today's scheme. None if it has no trips."""
+    if is_schedule(document):
+        fill(schedule := Schedule(), document, path, findings)
+        return schedule
+    if _has_any(document, "routes"):
+        fill(scheme := Scheme(), document, path, findings)
+        return scheme.schedule if scheme.schedule.trips else None
+    fill(
+        result := Result(),
+        {"timetable": document} if _has_any(document, "trips") else document,
+        path,
+        findings,
+    )
+    service = day_named(result.day_plan, None) or result.timetable
+    routes = service.routes if isinstance(service, DayAlternative) else service.scheme.routes
+    is_whole = all(trip.route_index in range(len(routes)) for trip in service.trips)
+    return _trips_of(service) if service.trips and is_whole else None
 
 
 def read_timetable(source: str, path: str, findings: Findings) -> Timetable | Result:
@@ -129,11 +177,21 @@ def _scheme_in(document: Any) -> Any:
     return document["scheme"]
 
 
+def is_schedule(document: Any) -> bool:
+    return _has_any(document, "trips") and not _has_any(document, "status", "scheme", "duties")
+
+
+def holds_schedule(source: str) -> bool:
+    """A pipe is not looked into, since it can be read only once."""
+    with suppress(UnreadableFileError):
+        return Path(source).is_file() and is_schedule(load_json(source, may_be_result=True))
+    return False
+
+
 def _refuse_schedule(document: Any) -> None:
-    if _has_any(document, "trips") and not _has_any(document, "status", "scheme", "duties"):
+    if is_schedule(document):
         raise UnreadableFileError(
-            "holds a whole day's trips, which only the plan of a day can take: "
-            "`turnback plan --day --today FILE`"
+            "holds a list of trips, which only `evaluate`, `report` and `plan --today` can take"
         )
 
 

@@ -113,7 +113,7 @@ def end_job(
     if row is None:
         return None
     report = final_report(row.progress, outcome)
-    best = outcome.plan.alternatives[-1] if outcome.plan.alternatives else outcome
+    best = min(outcome.plan.alternatives, key=lambda each: each.cost.total, default=outcome)
     if best.HasField("scheme") and best.scheme.SerializeToString() != row.scheme:
         report.scheme.CopyFrom(best.scheme)
     stored = payloads.update().values(result=outcome.SerializeToString())

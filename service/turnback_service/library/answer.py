@@ -16,7 +16,6 @@ from turnback_service.library.arguments import (
 from turnback_service.library.frames import data_frame
 from turnback_service.library.report_files import is_workbook, write_page, write_tables
 from turnback_service.library.subjects import picked, subject_of
-from turnback_service.messages.alternatives import schedule_of
 from turnback_service.messages.encode import encode
 from turnback_service.messages.restore import restored
 from turnback_service.report.day.wording import day_headline
@@ -25,7 +24,17 @@ from turnback_service.report.sheet import Sheet
 from turnback_service.report.sheets.catalogue import SHEET_NAMES, all_sheets
 from turnback_service.report.sheets.day import DAY_SHEET_NAMES
 from turnback_service.report.subject import Subject
-from turnback_solver import Evaluation, Problem, Result, Schedule, Scheme, SolveStatus
+from turnback_solver import (
+    DayAlternative,
+    Evaluation,
+    Problem,
+    Result,
+    Schedule,
+    Scheme,
+    SolveStatus,
+    Timetable,
+)
+from turnback_solver.service_api import schedule_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -73,9 +82,11 @@ class Answer:
 
     @cached_property
     def schedule(self) -> Schedule | None:
-        """A day's trips, in the form that `plan_day` takes as today's. `None` without a day."""
-        day = self._subject.day
-        return restored(Schedule, schedule_of(day)) if day else None
+        """Its trips, as `evaluate` and `plan_day` take them. `None` without a timetable."""
+        if day := self._subject.day:
+            return schedule_of(restored(DayAlternative, day))
+        hour = self._subject.result.timetable
+        return schedule_of(restored(Timetable, hour)) if hour.trips else None
 
     @property
     def cost(self) -> float | None:
@@ -128,11 +139,17 @@ class Answer:
         """A row for each alternative: its standing, punctuality, and what one incident does."""
         return self.table("performance")
 
+    @property
+    def what_ifs(self) -> "DataFrame":
+        """The base and each what-if, side by side. `result.what_ifs` has their plans."""
+        return self.table("what-ifs")
+
     def alternative(self, kind: str) -> "Answer":
         """The answer for one of a plan's alternatives, with its own scheme, tables and report.
 
         Args:
-            kind: "all-stop", "short-turns", "one-express", "expresses", "today" or "recommended".
+            kind: "all-stop", "short-turns", "one-express", "expresses", "within-today", "today"
+                or "recommended".
 
         Returns:
             A new answer. Its `alternatives`, and which of them is recommended, are unchanged.

@@ -22,7 +22,7 @@ from turnback_service.messages.encode import encode
 from turnback_service.messages.restore import restored
 from turnback_service.report.progress import progress_display
 from turnback_solver import Fault, Problem, Progress, SolveOptions, Study
-from turnback_solver.service_api import option_faults, raise_if_any, type_faults
+from turnback_solver.service_api import option_faults, raise_if_any, type_faults, what_if_faults
 
 ShowProgress = bool | Callable[[Progress], object]
 
@@ -49,7 +49,10 @@ def run(
 
 
 def _check(options: SolveOptions, problem: Problem) -> None:
-    faults = list(type_faults(options, SolveOptions)) or option_faults(options, problem)
+    faults = list(type_faults(options, SolveOptions)) or [
+        *option_faults(options, problem),
+        *what_if_faults(options, problem),
+    ]
     # A study's fields are its function's arguments.
     raise_if_any(Fault(re.sub(r"^study\.\w+\.", "", each.path), each.message) for each in faults)
 

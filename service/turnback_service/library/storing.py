@@ -19,6 +19,7 @@ from turnback_service.messages.decode import decode
 from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
+from turnback_service.messages.restore import restored
 from turnback_solver import Fault, InvalidInputError, Problem, Schedule, Scheme
 
 
@@ -68,7 +69,8 @@ def load_result(problem: Problem, path: FilePath) -> Answer:
     message = encode(problem_pb2.Problem, problem)
     with _reading(path, "scheme") as (file, findings):
         given = read_result_or_scheme(file, "scheme", findings)
-        return Answer(problem, checked_result(message, given, findings))
+        result = checked_result(message, given, findings)
+        return Answer(restored(Problem, message) if result.settings else problem, result)
 
 
 def load_scheme(path: FilePath) -> Scheme:

@@ -2,11 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 from turnback.v1 import problem_pb2, scheme_pb2
 from turnback_service.library.answer import Answer
-from turnback_service.library.arguments import FilePath, refuse, require_problem, require_type
+from turnback_service.library.arguments import (
+    FilePath,
+    as_path,
+    refuse,
+    require_problem,
+    require_type,
+)
+from turnback_service.library.given_trips import load_trips, study_of_trips
 from turnback_service.library.running import ShowProgress, run
 from turnback_service.library.server import Server, connected
 from turnback_service.library.storing import load_schedule, load_scheme
@@ -36,7 +43,8 @@ SchemeLike = Scheme | Answer | FilePath
 def plan(
     problem: Problem,
     *,
-    today: SchemeLike | None = None,
+    today: SchemeLike | Schedule | None = None,
+    what_ifs: Iterable[str] = (),
     starting_scheme: SchemeLike | None = None,
     server: Server | str | None = None,
     progress: ShowProgress = True,
@@ -51,7 +59,9 @@ def plan(
     Args:
         problem: What to plan. A plan keeps its rules, timetable rules and plan rules.
         today: The scheme that runs now, to be given a timetable and priced in the same way: a
-            `Scheme`, an `Answer` that has one, or a file of a scheme or a result.
+            `Scheme`, an `Answer` that has one, or a file of a scheme or a result. A `Schedule`, or
+            a scheme that has one, is priced at its own times.
+        what_ifs: Scenarios to plan as well, such as "demand_scale=1.2;train.fleet_size=24".
         starting_scheme: A scheme for the search to start from, in the same forms.
         server: As for `solve`.
         progress: As for `solve`.
@@ -67,7 +77,11 @@ def plan(
     """
     if starting_scheme is not None:
         options["starting_scheme"] = _scheme("starting_scheme", starting_scheme, problem)
-    study = PlanStudy(today=None if today is None else _scheme("today", today, problem))
+    if isinstance(today, Schedule):
+        today = Scheme(routes=(), schedule=today)
+    elif today is not None:
+        today = _scheme("today", today, problem)
+    study = PlanStudy(today=today, what_ifs=cast(Any, what_ifs))
     return run(problem, Study(plan=study), options, server, progress)
 
 
@@ -75,6 +89,7 @@ def plan_day(
     problem: Problem,
     *,
     today: Schedule | Answer | FilePath | None = None,
+    what_ifs: Iterable[str] = (),
     starting_scheme: SchemeLike | None = None,
     server: Server | str | None = None,
     progress: ShowProgress = True,
@@ -89,6 +104,7 @@ def plan_day(
         problem: What to plan. It needs `demand_periods`.
         today: The trips that run now, to be priced in the same way: a `Schedule`, the `Answer` of
             another day, or a file of either.
+        what_ifs: As for `plan`.
         starting_scheme: The scheme of an hour, for the search to try in each band.
         server: As for `solve`.
         progress: As for `solve`.
@@ -105,7 +121,9 @@ def plan_day(
     if starting_scheme is not None:
         options["starting_scheme"] = _scheme("starting_scheme", starting_scheme, problem)
     options.setdefault("time_limit_seconds", DAY_TIME_LIMIT_SECONDS)
-    study = DayPlanStudy(today=None if today is None else _schedule("today", today))
+    study = DayPlanStudy(
+        today=None if today is None else _schedule("today", today), what_ifs=cast(Any, what_ifs)
+    )
     return run(problem, Study(day_plan=study), options, server, progress)
 
 
@@ -142,17 +160,34 @@ def solve(
     return run(problem, None, options, server, progress)
 
 
-def evaluate(problem: Problem, scheme: SchemeLike, *, server: Server | str | None = None) -> Answer:
-    """Prices a scheme as it is, and lists the rules that it breaks.
+def evaluate(
+    problem: Problem,
+    scheme: SchemeLike | Schedule,
+    *,
+    today: Schedule | Answer | FilePath | None = None,
+    server: Server | str | None = None,
+) -> Answer:
+    """Prices a scheme or a list of trips as it is, and lists the rules that it breaks.
+
+    A scheme is priced by the paper's model, and trips as a plan's are. They are a day's if they
+    leave over more than 75 minutes and the problem has `demand_periods`.
 
     Args:
         problem: The line, demand, costs and rules to price it under.
-        scheme: A `Scheme`, an `Answer` that has one, or a file of a scheme or a result.
+        scheme: A `Scheme`, an `Answer` that has one, or a file of a scheme or a result. Or trips:
+            a `Schedule`, such as an answer's after some edits, or a working timetable's tables.
+        today: Trips to set beside these, in the same forms, or an `Answer` that has trips.
         server: As for `solve`.
 
     Returns:
-        The answer. Its table "violations" is empty if the scheme keeps every rule.
+        The answer. Its table "violations" is empty if every rule is kept.
     """
+    require_problem(problem)
+    trips = _trips("scheme", scheme, problem, wanted=today is not None)
+    if trips or isinstance(scheme, Schedule):
+        assert trips
+        before = None if today is None else _trips("today", today, problem, wanted=True)
+        return run(problem, study_of_trips(problem, trips, before), {}, server, progress=False)
     scheme = _scheme("scheme", scheme, problem)
     message = encode(scheme_pb2.Scheme, scheme)
     if server is None:
@@ -272,9 +307,28 @@ def _scheme(argument: str, given: SchemeLike, problem: Problem) -> Scheme:
     return scheme
 
 
+def _trips(
+    argument: str, given: SchemeLike | Schedule, problem: Problem, *, wanted: bool
+) -> Schedule | None:
+    """Unless they are `wanted`, a scheme or a result is taken as a scheme."""
+    if isinstance(given, str | os.PathLike):
+        return load_trips(as_path(given, argument), problem, wanted=wanted)
+    trips = (
+        given
+        if isinstance(given, Schedule)
+        else getattr(given, "schedule", None)
+        if wanted
+        else None
+    )
+    return trips or (refuse(argument, "has no trips") if wanted else None)
+
+
 def _schedule(argument: str, given: Schedule | Answer | FilePath) -> Schedule:
     if isinstance(given, Answer):
-        return given.schedule or refuse(argument, f"is an answer without a day's trips: {given!r}")
+        is_day = given.result and given.result.day_plan
+        return (given.schedule if is_day else None) or refuse(
+            argument, f"is an answer without a day's trips: {given!r}"
+        )
     schedule = load_schedule(given) if isinstance(given, str | os.PathLike) else given
     require_type(argument, schedule, Schedule)
     return schedule

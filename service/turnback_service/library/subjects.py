@@ -12,13 +12,26 @@ from turnback.v1.service_pb2 import (
 from turnback.v1.solve_pb2 import Result
 from turnback_service.messages import responses
 from turnback_service.messages.alternatives import alternative_name, with_alternative
+from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_evaluate_request, read_validate_request
 from turnback_service.messages.result_checks import mismatch
 from turnback_service.report.sentences import is_timetable_study
 from turnback_service.report.subject import Subject
+from turnback_solver import Fault, InvalidInputError
+from turnback_solver.service_api import raise_if_any, with_settings
 
 GetReady = Callable[[], None]
+
+
+def apply_settings(message: Problem, settings: str, argument: str, findings: Findings) -> None:
+    """Changes the problem in place."""
+    if settings:
+        problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
+        try:
+            message.CopyFrom(encode(Problem, with_settings(problem, settings).problem))
+        except InvalidInputError as error:
+            raise_if_any(Fault(argument, str(each)) for each in error.faults)
 
 
 def checked_result(
@@ -27,9 +40,11 @@ def checked_result(
     """A file's result, once it is known to be of this problem; or its scheme, priced.
 
     `get_ready` is called before a scheme is priced. Faults of the file lie under "scheme".
+    The problem is given any settings that the result was planned with.
     """
     if not isinstance(given, Result):
         return _priced(message, given, findings, get_ready)
+    apply_settings(message, given.settings, "scheme", findings)
     problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
     if is_timetable_study(given) and not given.HasField("rules"):
         given.rules.CopyFrom(responses.validated(problem).rules)

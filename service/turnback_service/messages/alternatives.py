@@ -4,21 +4,20 @@ from typing import overload
 
 from turnback.v1.day_plan_pb2 import DayAlternative, DayPlan
 from turnback.v1.plan_pb2 import Alternative, AlternativeKind, Plan
-from turnback.v1.schedule_pb2 import Schedule
-from turnback.v1.solve_pb2 import Result
+from turnback.v1.solve_pb2 import Result, WhatIf
 from turnback_solver import Fault, InvalidInputError
 from turnback_solver.service_api import quoted
 
-TODAY, RECOMMENDED = "today", "recommended"
+TODAY, WITHIN_TODAY, RECOMMENDED = "today", "within-today", "recommended"
 _KIND_NAMES = {
     kind: name.removeprefix("ALTERNATIVE_KIND_").lower().replace("_", "-")
     for name, kind in AlternativeKind.items()
     if kind
 }
-_NAMES = (*_KIND_NAMES.values(), TODAY, RECOMMENDED)
+_NAMES = (*_KIND_NAMES.values(), WITHIN_TODAY, TODAY, RECOMMENDED)
 
 
-def plan_of(result: Result) -> Plan | DayPlan:
+def plan_of(result: Result | WhatIf) -> Plan | DayPlan:
     """Of a day or of an hour. It is empty if the result is no plan's."""
     return result.day_plan if result.HasField("day_plan") else result.plan
 
@@ -33,8 +32,12 @@ def named_alternatives(plan: Plan) -> dict[str, Alternative]: ...
 def named_alternatives(plan: DayPlan) -> dict[str, DayAlternative]: ...
 def named_alternatives(plan: Plan | DayPlan) -> object:
     """Simplest first, and then today's. A newer server's kinds are left out."""
-    named = {_KIND_NAMES[each.kind]: each for each in plan.alternatives if each.kind in _KIND_NAMES}
+    named = {name_of(each): each for each in plan.alternatives if each.kind in _KIND_NAMES}
     return named | ({TODAY: plan.today} if plan.HasField("today") else {})
+
+
+def name_of(alternative: Alternative | DayAlternative) -> str:
+    return WITHIN_TODAY if alternative.within_today else _KIND_NAMES.get(alternative.kind, "")
 
 
 def with_alternative(result: Result, name: str, argument: str) -> Result:
@@ -65,7 +68,7 @@ def alternative_name(result: Result, given: str, argument: str) -> str:
     """
     name, plan = given.strip().lower().replace("_", "-").replace(" ", "-"), plan_of(result)
     if name == RECOMMENDED and plan.recommended_index in range(len(plan.alternatives)):
-        name = _KIND_NAMES.get(plan.alternatives[plan.recommended_index].kind, name)
+        name = name_of(plan.alternatives[plan.recommended_index]) or name
     if name not in _NAMES:
         complaint = f"must be {', '.join(_NAMES[:-1])} or {_NAMES[-1]}, not {quoted(given)}"
     elif not is_plan(result):
@@ -75,22 +78,6 @@ def alternative_name(result: Result, given: str, argument: str) -> str:
     else:
         return name
     raise InvalidInputError([Fault(argument, complaint)])
-
-
-def schedule_of(day: DayAlternative) -> Schedule:
-    """Its trips, as a railway would publish them."""
-    schedule, types = Schedule(), {block.number: block.train_type for block in day.blocks}
-    for trip in day.trips:
-        train_type, block = types.get(trip.block), str(trip.block)
-        stops = schedule.trips.add(train_type=train_type, empty=trip.empty, block=block).stops
-        for event in trip.events:
-            if event.stops or trip.empty:
-                stops.add(
-                    station=event.station,
-                    arrival_seconds=event.arrival_seconds,
-                    departure_seconds=event.departure_seconds,
-                )
-    return schedule
 
 
 def _with_trips(plan: Plan | DayPlan) -> list[str]:
@@ -105,7 +92,7 @@ def _why_absent(plan: Plan | DayPlan, name: str) -> str:
     if name in named_alternatives(plan):
         return f"{quoted(name)} has no timetable. {choice}"
     reasons = [each.reason for each in plan.omitted if _KIND_NAMES.get(each.kind) == name]
-    if name == TODAY:
+    if name in (TODAY, WITHIN_TODAY) and not plan.HasField("today"):
         what = "trips" if isinstance(plan, DayPlan) else "scheme"
         reasons.append(f"It was made without today's {what}.")
     return " ".join([f"this plan has no {quoted(name)} alternative.", *reasons, choice])

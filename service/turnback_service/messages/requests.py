@@ -14,7 +14,7 @@ from turnback.v1.service_pb2 import (
 from turnback_service.messages.decode import check_fields_are_known, decode
 from turnback_service.messages.findings import Findings
 from turnback_solver import Problem, Scheme, SolveOptions
-from turnback_solver.service_api import option_faults, scheme_faults, under
+from turnback_solver.service_api import option_faults, scheme_faults, under, what_if_faults
 
 DAY_TIME_LIMIT_SECONDS = 120
 
@@ -32,6 +32,8 @@ def read_solve_request(
     options = decode(SolveOptions, request.options, "options", findings)
     if options:
         findings.add(under("options", option_faults(options, problem)))
+    if options and problem:
+        findings.add(under("options", what_if_faults(options, problem)))
     findings.raise_if_any()
     assert problem
     assert options

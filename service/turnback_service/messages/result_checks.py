@@ -101,11 +101,14 @@ def _plan_mismatches(problem: Problem, result: Result) -> Iterator[str]:
     for field, value in plan.ListFields():
         if field.is_repeated and (complaint := excess(field, len(value))):
             yield f"{path}.{field.name} {complaint}"
-    kinds, named = [each.kind for each in plan.alternatives], named_alternatives(plan)
-    if kinds != sorted(set(kinds)) or len(named) != len(kinds) + plan.HasField("today"):
+    kinds, named = (
+        [each.kind for each in plan.alternatives if not each.within_today],
+        named_alternatives(plan),
+    )
+    if kinds != sorted(set(kinds)) or len(named) != len(plan.alternatives) + plan.HasField("today"):
         yield "its alternatives are not one of each kind, simplest first"
     recommended = plan.recommended_index if plan.HasField("recommended_index") else None
-    if recommended not in (range(len(kinds)) or [None]):
+    if recommended not in (range(len(plan.alternatives)) or [None]):
         yield "it recommends none of its alternatives"
     if isinstance(plan, Plan):
         yield from _hour_mismatches(problem, result)
@@ -122,7 +125,10 @@ def _plan_mismatches(problem: Problem, result: Result) -> Iterator[str]:
 
 def _hour_mismatches(problem: Problem, result: Result) -> Iterator[str]:
     plan, named = result.plan, named_alternatives(result.plan)
-    if not all(each.timetable.trips and each.cost.HasField("total") for each in plan.alternatives):
+    if not all(
+        each.timetable.trips and (plan.given or each.cost.HasField("total"))
+        for each in plan.alternatives
+    ):
         yield "one of its alternatives has no timetable or no cost"
     shown = (result.scheme, result.evaluation, result.timetable)
     if (plan.alternatives or result.HasField("scheme")) and shown not in (

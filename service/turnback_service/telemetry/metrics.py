@@ -13,6 +13,7 @@ from turnback.v1.solve_pb2 import METHOD_AUTO, Method, Result, SolveOptions, Sol
 from turnback_service.telemetry import callers
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
+from turnback_service.messages.bounds import gap_without_expresses
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 65, 120, 300, 900, 3600)
 _PLANS = ("plan", "day_plan")
@@ -91,8 +92,9 @@ def count_ending(state: JobState.ValueType, options: SolveOptions, result: Resul
     if result is not None:
         labels = method_label(options), _status_label(result.status)
         SOLVE_DURATION.labels(*labels).observe(result.elapsed_seconds)
-        if result.HasField("gap"):
-            SOLVE_GAP.labels(*labels).observe(result.gap)
+        gap = result.gap if result.HasField("gap") else gap_without_expresses(result.plan)
+        if gap is not None:
+            SOLVE_GAP.labels(*labels).observe(gap)
 
 
 def _status_label(status: SolveStatus.ValueType) -> str:

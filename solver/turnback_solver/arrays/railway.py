@@ -18,7 +18,7 @@ from turnback_solver.track import Track, track_of
 SECONDS_PER_HOUR = 3600
 # What float noise may add to a count of trains before it is rounded up, and to a flow.
 TRAINS_TOLERANCE = 1e-9
-CAPACITY_TOLERANCE = 1e-6
+CAPACITY_TOLERANCE = KM_TOLERANCE = 1e-6
 LOAD_FACTOR_TOLERANCE = 1e-9
 
 # For a station that states no turn-back.

@@ -1,7 +1,7 @@
 """A plan's best result so far, for a caller that stores it and may have to go on from it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from turnback_solver.day_plan import DayAlternative
@@ -49,6 +49,11 @@ class Checkpoints:
                 _PER_SECOND_GONE * progress.elapsed_seconds,
             )
 
+    def store(self, progress: Progress, result: Result) -> None:
+        """For a caller that puts a result together from several searches."""
+        self.latest = replace(result, problem_digest=self.problem_digest)
+        self._report(progress, self.latest)
+
     def _checkpoint(self, build: Callable[[], Result]) -> Result | None:
         if (costs := self._costs()) == self._built_costs:
             return None
@@ -63,4 +68,5 @@ class Checkpoints:
 
 def _cheapest(result: Result | None) -> Alternative | DayAlternative | None:
     plan = result and (result.plan or result.day_plan)
-    return plan.alternatives[-1] if plan and plan.alternatives else None
+    alternatives: Sequence[Alternative | DayAlternative] = plan.alternatives if plan else ()
+    return next((each for each in reversed(alternatives) if not each.within_today), None)

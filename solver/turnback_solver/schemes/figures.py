@@ -174,7 +174,9 @@ def _boardings_and_peak_load(
     if not assignment:
         return None, None
     own_hops = assignment.hops.route == route
-    return float(assignment.boarding[own_hops].sum()), float(assignment.riding[own_hops].max())
+    return float(assignment.boarding[own_hops].sum()), float(
+        assignment.riding[own_hops].max(initial=0)
+    )
 
 
 def _section_flows(railway: Railway, scheme: SchemeArray, assignment: Assignment) -> Floats:

@@ -24,7 +24,7 @@ from turnback_solver.studies.no_plan import less_punctual
 from turnback_solver.studies.plan import bare_result, ending_of, run_plan_study
 from turnback_solver.study import DayPlanStudy, PlanStudy
 from turnback_solver.timetable_model.day.alternatives import DayAlternatives
-from turnback_solver.timetable_model.day.model import build_day_model
+from turnback_solver.timetable_model.day.model import build_day_model, for_an_hour
 from turnback_solver.timetable_model.day.search import DaySearch, busiest_scheme
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.day.today import price_today
@@ -46,11 +46,12 @@ def run_day_plan_study(
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
     checkpoints: Checkpoints | None,
+    earlier: DayPlan | None,
 ) -> Result:
     tracker = Tracker(problem, options, Reporter(on_progress), stop)
     tracker.warm_up(warm_day)
-    model, earlier, search = build_day_model(problem), checkpoints and checkpoints.latest, None
-    found = DayAlternatives(tracker, model, earlier.day_plan if earlier else None)
+    model, search = build_day_model(problem), None
+    found = DayAlternatives(tracker, model, earlier)
     with TaskPool(Overdue(tracker.interruption, time.monotonic)) as pool:
         if study.today and not found.today:
             found.today = pool.run(price_today, model, study.today, pool.halt)
@@ -143,7 +144,7 @@ def _plan_alone(tracker: Tracker, period: int, stop: StopSignal | None) -> Resul
         time_limit_seconds=max(MIN_TIME_LIMIT_SECONDS, seconds),
         work_limit=_ONE_PERIOD_WORK,
     )
-    problem = varied(tracker.problem, demand=demand, demand_periods=())
+    problem = varied(for_an_hour(tracker.problem), demand=demand, demand_periods=())
     return run_plan_study(problem, PlanStudy(), options, lambda _: _poll(tracker), stop)
 
 

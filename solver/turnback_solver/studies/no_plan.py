@@ -219,6 +219,9 @@ def _cure(problem: Problem, tried: tuple[Change, ...], nearest: Timetable) -> Cu
         elif fault.rule is Rule.STATION_INTERVAL:
             path, name = ("plan_rules", "max_interval_seconds"), "the longest interval, in seconds,"
             changes.append(_change(path, name, limit, _with_room(value, _INTERVAL_STEP)))
+        elif fault.rule is Rule.TRAIN_KM:
+            path = "plan_rules", "max_train_km"
+            changes.append(_change(path, "the most train-km", limit, math.ceil(value)))
         elif fault.rule is Rule.PUNCTUALITY:
             changes.append(less_punctual(value, limit))
         else:

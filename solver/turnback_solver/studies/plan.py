@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from turnback_solver.arrays.scheme import to_array
+from turnback_solver.day_plan import DayPlan
 from turnback_solver.explanation import Explanation
 from turnback_solver.frequency_model.warm_up import warm_kernels
 from turnback_solver.options import SolveOptions
@@ -18,8 +19,9 @@ from turnback_solver.stop import StopSignal
 from turnback_solver.studies.no_plan import explain_no_plan
 from turnback_solver.study import PlanStudy
 from turnback_solver.timetable import Timetable
-from turnback_solver.timetable_model.hour.alternatives import Alternatives
+from turnback_solver.timetable_model.hour.alternatives import Alternatives, alternative_of
 from turnback_solver.timetable_model.hour.assemble import assembling_seconds
+from turnback_solver.timetable_model.hour.given import price_hour
 from turnback_solver.timetable_model.hour.search import PlanSearch
 from turnback_solver.timetable_model.hour.warm_up import warm_planning
 
@@ -36,14 +38,19 @@ def run_plan_study(
     on_progress: Callable[[Progress], None] | None,
     stop: StopSignal | None,
     checkpoints: Checkpoints | None = None,
+    earlier: Plan | None = None,
 ) -> Result:
     tracker = Tracker(problem, options, Reporter(on_progress), stop)
     tracker.warm_up(warm_planning)
-    limit, earlier = options.time_limit_seconds, checkpoints and checkpoints.latest
-    found = Alternatives(tracker, earlier.plan if earlier else None)
-    schemes = filter(None, (study.today, options.starting_scheme, *found.schemes))
-    starts = [to_array(problem, each) for each in schemes]
-    search = PlanSearch(tracker, starts, to_array(problem, study.today) if study.today else None)
+    limit, found, today = options.time_limit_seconds, Alternatives(tracker, earlier), study.today
+    schemes = filter(None, (today, options.starting_scheme, *found.schemes))
+    starts = [to_array(problem, Scheme(routes=each.routes)) for each in schemes if each.routes]
+    if today and today.schedule:
+        found.today = found.today or alternative_of(
+            problem, price_hour(problem, tracker.demand, today.schedule)
+        )
+        today = None
+    search = PlanSearch(tracker, starts, to_array(problem, today) if today else None)
 
     def seconds_left() -> float:
         """For searching."""
@@ -56,7 +63,7 @@ def run_plan_study(
     def share_for_what_lacks() -> float:
         if tracker.best_scheme is None and not found.schemes:
             return _EXPLAINING
-        return _TODAYS_TIMETABLE if study.today and not (search.today or found.today) else 0
+        return _TODAYS_TIMETABLE if today and not (search.today or found.today) else 0
 
     def result_now(ending: StopReason) -> Result:
         return _result(tracker, ending, found.plan(search, stopped=ending is StopReason.CANCELLED))
@@ -64,8 +71,9 @@ def run_plan_study(
     if checkpoints:
         checkpoints.follow(search.costs, lambda: result_now(StopReason.CANCELLED))
     search.run(lambda: tracker.interruption() or seconds_left() <= share_for_what_lacks() * limit)
-    if study.today and not (search.today or found.today):
-        found.today = _time_today(tracker, search, study.today)
+    if today and not (search.today or found.today):
+        why_none = _time_today(tracker, search, today)
+        found.today = alternative_of(problem, why_none) if why_none else None
     explanation = None
     if not found.take_from(search):
         tracker.warm_up(warm_kernels)
@@ -106,11 +114,22 @@ def ending_of(tracker: Tracker, *, converged: bool) -> StopReason:
 
 
 def _result(tracker: Tracker, ending: StopReason, plan: Plan) -> Result:
+    return with_plan(bare_result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending), plan)
+
+
+def with_plan(result: Result, plan: Plan | DayPlan) -> Result:
+    if plan.alternatives:
+        result, plan = (
+            replace(result, status=SolveStatus.FEASIBLE, explanation=None),
+            replace(plan, explanation=None),
+        )
+    if isinstance(plan, DayPlan):
+        return replace(result, day_plan=plan)
     if plan.recommended_index is None:
-        return replace(bare_result(tracker, SolveStatus.NO_SOLUTION_FOUND, ending), plan=plan)
+        return replace(result, plan=plan)
     chosen = plan.alternatives[plan.recommended_index]
     return replace(
-        bare_result(tracker, SolveStatus.FEASIBLE, ending),
+        result,
         scheme=chosen.scheme,
         evaluation=chosen.evaluation,
         timetable=chosen.timetable,

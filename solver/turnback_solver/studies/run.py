@@ -1,7 +1,6 @@
 """One study, from a checked problem and options to a result."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
@@ -22,18 +21,13 @@ def run_study(
 ) -> Result:
     study = options.study
     assert study
-    if study.plan:
-        from turnback_solver.studies.plan import run_plan_study
+    if plan := study.plan or study.day_plan:
+        from turnback_solver.studies.given_trips import run_given_trips
+        from turnback_solver.studies.what_ifs import PlanStages
 
-        return run_plan_study(problem, study.plan, options, on_progress, stop, checkpoints)
-    if study.day_plan:
-        from turnback_solver.studies.day_plan import run_day_plan_study
-
-        def of_a_day(progress: Progress) -> None:
-            if on_progress:
-                on_progress(replace(progress, whole_day=True))
-
-        return run_day_plan_study(problem, study.day_plan, options, of_a_day, stop, checkpoints)
+        if plan.trips:
+            return run_given_trips(problem, plan, options, on_progress, stop)
+        return PlanStages(problem, plan, options, on_progress, stop, checkpoints).run()
     if study.timetable:
         # Loads CP-SAT, which like compiling is done before the clock starts.
         from turnback_solver.studies.timetable import run_timetable_study

@@ -129,6 +129,9 @@ def _match_round_the_clock(
             queue[tail] = item
             tail += 1
         elif head < tail:
+            # Of the trains that the place gains in a period, those that came first leave service.
+            spare = max(0, min(waiting, tail - head - 1))
+            head, waiting = head + spare, waiting - spare
             _join(records, queue[head], item, runs_on)
             lack = space.times[queue[head]] - space.times[item]
             records[item >> 1].cycles = math.ceil(lack / period)

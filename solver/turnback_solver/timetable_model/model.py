@@ -32,6 +32,8 @@ class TimetableModel:
     trains: Records
     seating: Records
     demand: TimedDemand
+    # [origin, destination]: in the hour, or in the whole day.
+    trips: Floats
     # As `boarding_rates` gives them.
     boarding_rates: Floats
 
@@ -40,17 +42,18 @@ class TimetableModel:
         return bool(self.demand.ends[-1] < FOR_EVER)
 
 
-def build_model(problem: Problem, demand: TimedDemand) -> TimetableModel:
+def build_model(problem: Problem, demand: TimedDemand, trips: Floats) -> TimetableModel:
     railway = build_railway(problem)
     trains = np.concatenate([railway.trains, np.zeros(len(railway.through), railway.trains.dtype)])
     trains["capacity"] = train_capacities(railway)
     limits, prices = track_limits(problem, railway), prices_of(problem)
     track, seating = track_of(problem.line), seating_of(problem, railway)
     rates = boarding_rates(track, demand)
-    return TimetableModel(problem, track, railway, limits, prices, trains, seating, demand, rates)
+    return TimetableModel(
+        problem, track, railway, limits, prices, trains, seating, demand, trips, rates
+    )
 
 
 def model_of_an_hour(problem: Problem, demand: HourlyDemand) -> TimetableModel:
-    return build_model(
-        problem, timed_demand(flows_of(trips_of(demand)), len(problem.line.stations))
-    )
+    trips = trips_of(demand)
+    return build_model(problem, timed_demand(flows_of(trips), len(trips)), trips)

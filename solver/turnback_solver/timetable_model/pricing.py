@@ -169,8 +169,9 @@ class LinkedTrips:
     def fleets(self) -> Ints:
         """[train type]"""
         records, types = self.trips.records, len(self.model.problem.train_types)
-        new_trains = records["cycles"] + (records["previous"] == NONE)
-        return np.bincount(records["train"], new_trains, types)[:types].astype(np.int64)
+        # In an hour, a train that is in service for part of it counts for that part.
+        trains = self.paid_hours if self.trips.period else records["previous"] == NONE
+        return np.array(np.ceil(np.bincount(records["train"], trains, types)[:types] - 1e-6), int)
 
     @property
     def fleet_cost(self) -> float:

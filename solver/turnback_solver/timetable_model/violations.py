@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE
+from turnback_solver.arrays.railway import KM_TOLERANCE, LOAD_FACTOR_TOLERANCE
+from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Ints, Records
 from turnback_solver.conditions import PUNCTUAL_SECONDS
 from turnback_solver.demand import clock_time
 from turnback_solver.evaluation import Violation
-from turnback_solver.rules import Rule
+from turnback_solver.rules import PlanRules, Rule
 from turnback_solver.timetable_model.model import TimetableModel
 from turnback_solver.timetable_model.performance import SimulatedTrips
 from turnback_solver.timetable_model.precedences import conflicts
@@ -19,12 +20,19 @@ from turnback_solver.timetable_model.trips import THROUGH
 
 # Only a plan must keep these.
 PLAN_RULES = frozenset(
-    {Rule.TRAINS_PER_CYCLE, Rule.TRAIN_LOAD, Rule.STATION_INTERVAL, Rule.PUNCTUALITY}
+    {
+        Rule.TRAINS_PER_CYCLE,
+        Rule.TRAIN_LOAD,
+        Rule.STATION_INTERVAL,
+        Rule.PUNCTUALITY,
+        Rule.TRAIN_KM,
+        Rule.WHOLE_MINUTES,
+    }
 )
 
 
 def violations_of(priced: SimulatedTrips) -> list[Violation]:
-    checks = _stranded, _fleets, _loads, _intervals, headway_violations, _balance, _punctuality
+    checks = _stranded, _fleets, _loads, _intervals, headway_violations, _balance, _punctuality, _km
     return [violation for check in checks for violation in check(priced)]
 
 
@@ -117,23 +125,22 @@ def _intervals(priced: PricedTrips) -> Iterator[Violation]:
 
 
 def headway_violations(links: LinkedTrips) -> Iterator[Violation]:
-    """Each pair of trips counts where it first comes too close."""
+    """One for each pair of trips, where it first comes too close."""
     problem, events = links.model.problem, links.trips.events
     followers, leaders = conflicts(links.trips, links.precedences)
     pairs = np.stack([events["trip"][leaders], events["trip"][followers]], axis=1)
     _, firsts = np.unique(np.sort(pairs), axis=0, return_index=True)
-    stations, headway = (
-        events["station"][followers[firsts]],
-        problem.timetable_rules.min_headway_seconds,
-    )
-    for at, example, count in zip(*np.unique(stations, True, return_counts=True), strict=True):
-        station, (one, other) = problem.line.stations[at], pairs[firsts[example]].tolist()
+    for first in np.sort(firsts).tolist():
+        station, (one, other) = (
+            problem.line.stations[events["station"][followers[first]]],
+            pairs[first].tolist(),
+        )
         yield Violation(
             rule=Rule.HEADWAY,
-            message=f"Pairs of trips that come within {headway:g} s of each other, or pass, "
-            f"at {station.label} or just beyond it: {count:,}, such as "
-            f"{trip_label(links, one)} and {trip_label(links, other)}.",
-            value=int(count),
+            message=f"At {station.label} or just beyond it, {trip_label(links, other)} "
+            f"comes within {problem.timetable_rules.min_headway_seconds:g} s of "
+            f"{trip_label(links, one)}, or passes it.",
+            value=1,
             limit=0,
             station_id=station.id,
         )
@@ -168,3 +175,22 @@ def _punctuality(trips: SimulatedTrips) -> Iterator[Violation]:
             value=share,
             limit=least,
         )
+
+
+def _km(links: LinkedTrips) -> Iterator[Violation]:
+    km, most = float(links.km.sum()), links.model.problem.plan_rules.max_train_km
+    if most is not None and km > most + KM_TOLERANCE:
+        message = f"The trains run {km:,.1f} km; the most allowed is {most:,.1f}."
+        yield Violation(rule=Rule.TRAIN_KM, message=message, value=km, limit=most)
+
+
+def cycle_violations(rules: PlanRules, scheme: SchemeArray) -> Iterator[Violation]:
+    repeats = int(np.gcd.reduce(scheme["frequency"]))
+    if (count := int(scheme["frequency"].sum()) // repeats) > (most := rules.max_trains_per_cycle):
+        message = (
+            f"The scheme has {count} trains each way before it repeats; the most allowed is {most}."
+        )
+        yield Violation(rule=Rule.TRAINS_PER_CYCLE, message=message, value=count, limit=most)
+    if rules.whole_minutes and 60 % repeats:
+        message = f"The scheme repeats every {60 / repeats:.2f} minutes, which is no whole number."
+        yield Violation(rule=Rule.WHOLE_MINUTES, message=message, value=3600 / repeats)

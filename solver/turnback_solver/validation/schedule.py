@@ -5,7 +5,7 @@ from itertools import islice
 
 from turnback_solver.demand import clock_time
 from turnback_solver.faults import Fault
-from turnback_solver.limits import MAX_SCHEDULE_SECONDS, MAX_SCHEDULED_TRIPS
+from turnback_solver.limits import LONGEST_HOUR_SECONDS, MAX_SCHEDULE_SECONDS, MAX_SCHEDULED_TRIPS
 from turnback_solver.schedule import Schedule, ScheduledTrip
 from turnback_solver.track import Track, track_of
 from turnback_solver.validation.parts import ProblemParts
@@ -17,8 +17,11 @@ def schedule_faults(schedule: Schedule, problem: ProblemParts | None) -> Iterato
         count = len(schedule.trips)
         yield Fault("trips", f"has {count:,} entries; the limit is {MAX_SCHEDULED_TRIPS:,}")
         return
-    if all(trip.empty for trip in schedule.trips):
+    if not any(map(_is_in_service, schedule.trips)):
         yield Fault("trips", "needs at least one trip that carries passengers")
+    yield from number_faults(
+        "hour_start_seconds", schedule.hour_start_seconds, most=MAX_SCHEDULE_SECONDS
+    )
     track = track_of(problem.line) if problem else None
     types = {train.id for train in problem.train_types} if problem else set()
     speller = Speller(track.position if track else ())
@@ -30,12 +33,30 @@ def schedule_faults(schedule: Schedule, problem: ProblemParts | None) -> Iterato
         ]
         if len(trip.stops) < 2:
             faults.append(Fault("stops", f"needs at least 2, but has {len(trip.stops)}"))
+        if problem and trip.through_route_index not in (None, *range(len(problem.through_routes))):
+            faults.append(Fault("through_route_index", "is that of no through route"))
         if track:
             faults += islice(_station_faults(trip, track, speller), 1)
             if trip.train_type and trip.train_type not in types:
                 message = f"{quoted(trip.train_type)} is not one of the problem's train types"
                 faults.append(Fault("train_type", message))
         yield from under(f"trips[{index}]", faults)
+
+
+def hour_faults(schedule: Schedule, problem: ProblemParts | None) -> Iterator[Fault]:
+    yield from (faults := list(schedule_faults(schedule, problem)))
+    if faults:
+        return
+    leaving = [t.stops[0].departure_seconds for t in schedule.one_hour().trips if _is_in_service(t)]
+    if not leaving:
+        yield Fault("hour_start_seconds", "begins an hour in which no trip leaves")
+    elif max(leaving) - min(leaving) > LONGEST_HOUR_SECONDS:
+        span = f"leave from {clock_time(min(leaving))} to {clock_time(max(leaving))}"
+        yield Fault("trips", f"{span}; name one hour in hour_start_seconds, or use --day")
+
+
+def _is_in_service(trip: ScheduledTrip) -> bool:
+    return not trip.empty and trip.through_route_index is None
 
 
 def _time_faults(trip: ScheduledTrip) -> Iterator[Fault]:

@@ -7,7 +7,7 @@ from turnback_solver.limits import MAX_STUDY_ENTRIES
 from turnback_solver.study import ComparisonStudy, Study, SweepStudy
 from turnback_solver.validation.parts import ProblemParts
 from turnback_solver.validation.problem import demand_faults
-from turnback_solver.validation.schedule import schedule_faults
+from turnback_solver.validation.schedule import hour_faults, schedule_faults
 from turnback_solver.validation.scheme import scheme_faults
 from turnback_solver.validation.values import number_faults, text_faults, under
 
@@ -20,8 +20,20 @@ def study_faults(study: Study, problem: ProblemParts | None) -> Iterator[Fault]:
         yield Fault("day_plan", f"needs a problem with demand_periods, but this has none; {hint}")
     if study.day_plan and study.day_plan.today:
         yield from under("day_plan.today", schedule_faults(study.day_plan.today, problem))
-    if study.plan and study.plan.today:
-        yield from under("plan.today", scheme_faults(study.plan.today, problem))
+    if study.plan and (today := study.plan.today):
+        if today.routes or not today.schedule:
+            yield from under("plan.today", scheme_faults(today, problem))
+        if study.plan.trips and not today.schedule:
+            yield Fault(
+                "plan.today", "has no trips to set the given ones beside; give it a timetable"
+            )
+        if today.schedule:
+            yield from under("plan.today.schedule", hour_faults(today.schedule, problem))
+    for name, check in (("plan", hour_faults), ("day_plan", schedule_faults)):
+        if (plan := getattr(study, name)) and plan.trips:
+            yield from under(f"{name}.trips", check(plan.trips, problem))
+        if plan and plan.trips and plan.what_ifs:
+            yield Fault(f"{name}.what_ifs", "need a search, but trips are given")
     if study.timetable:
         yield from under("timetable.scheme", scheme_faults(study.timetable.scheme, problem))
     if study.comparison:

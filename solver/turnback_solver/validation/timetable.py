@@ -25,17 +25,21 @@ def timetable_faults(timetable: Timetable, problem: ProblemParts) -> Iterator[Fa
     if timetable.rules != problem.timetable_rules:
         yield Fault("rules", "are not the problem's timetable_rules")
     faults = [*under("scheme", scheme_faults(timetable.scheme, problem))]
-    faults = faults or [*_trips_faults(timetable, timetable.scheme.routes, problem)]
+    faults = faults or [
+        *_trips_faults(timetable, timetable.scheme.routes, problem, timetable.published)
+    ]
     others = Counter(trip.route_index for trip in timetable.through_trips)
     wanted = {index: 2 * route.frequency for index, route in enumerate(problem.through_routes)}
-    if timetable.trips and others != wanted:
+    if timetable.trips and others != wanted and not timetable.published:
         faults.append(Fault("through_trips", "are not those of the problem's through_routes"))
     worked = sorted(leg.trip_index for duty in timetable.duties for leg in duty.legs)
     if worked != list(range(len(timetable.trips))):
         faults.append(Fault("duties", "must have each trip in exactly one leg"))
     for index, duty in enumerate(timetable.duties):
         faults += number_faults(f"duties[{index}].trains", duty.trains, least=1)
-    yield from faults or _haste([*_steps(timetable.trips, problem), *_turns(timetable, problem)])
+    if not (faults or timetable.published):
+        faults += _haste([*_steps(timetable.trips, problem), *_turns(timetable, problem)])
+    yield from faults
     yield from _performance_faults(timetable.performance, problem)
     yield from _overtake_faults("overtakes", timetable, timetable.trips)
     yield from _overtake_faults("through_overtakes", timetable, timetable.through_trips)
@@ -43,7 +47,10 @@ def timetable_faults(timetable: Timetable, problem: ProblemParts) -> Iterator[Fa
 
 def day_faults(day: DayAlternative, problem: ProblemParts) -> Iterator[Fault]:
     faults = [*_band_faults(day, problem)]
-    faults = faults or [*_trips_faults(day, day.routes, problem), *_block_faults(day, problem)]
+    faults = faults or [
+        *_trips_faults(day, day.routes, problem, not day.bands),
+        *_block_faults(day, problem),
+    ]
     if all(trip.empty for trip in day.trips):
         faults.append(Fault("trips", "has none that carries passengers"))
     faults += _performance_faults(day.performance, problem)
@@ -100,16 +107,25 @@ def _block_faults(day: DayAlternative, problem: ProblemParts) -> Iterator[Fault]
 
 
 def _trips_faults(
-    service: Timetable | DayAlternative, routes: Sequence[Route], problem: ProblemParts
+    service: Timetable | DayAlternative,
+    routes: Sequence[Route],
+    problem: ProblemParts,
+    published: bool,
 ) -> Iterator[Fault]:
     track = track_of(problem.line)
     for field, own in (("trips", routes), ("through_trips", problem.through_routes)):
         for index, trip in enumerate(getattr(service, field)):
-            yield from islice(under(f"{field}[{index}]", _trip_faults(trip, own, track)), 1)
+            yield from islice(
+                under(
+                    f"{field}[{index}]",
+                    _trip_faults(trip, own, track, published and own is not routes),
+                ),
+                1,
+            )
 
 
 def _trip_faults(
-    trip: Trip, routes: Sequence[Route | ThroughRoute], track: Track
+    trip: Trip, routes: Sequence[Route | ThroughRoute], track: Track, any_stops: bool
 ) -> Iterator[Fault]:
     """Each check relies on those before it."""
     if trip.route_index not in range(len(routes)):
@@ -133,7 +149,10 @@ def _trip_faults(
         stops = tuple(event.station for event in trip.events if event.stops)
         if not (trip.events[0].stops and trip.events[-1].stops):
             yield Fault("events", "must begin and end with a stop")
-        if (stops if direction == OUTBOUND else stops[::-1]) != routes[trip.route_index].stops:
+        if (
+            not any_stops
+            and (stops if direction == OUTBOUND else stops[::-1]) != routes[trip.route_index].stops
+        ):
             yield Fault("events", "do not make the stops of the trip's route")
 
 

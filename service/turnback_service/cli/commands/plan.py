@@ -1,5 +1,9 @@
 """`turnback plan`."""
 
+from typing import Annotated
+
+from typer import Option
+
 from turnback_service.cli.shared.exits import exit_on_error
 from turnback_service.cli.shared.options.connection import ConnectionFlags, OptionalServer
 from turnback_service.cli.shared.options.planning import (
@@ -10,6 +14,7 @@ from turnback_service.cli.shared.options.planning import (
     Threads,
     TimeLimit,
     TodayFile,
+    WhatIfs,
     WholeDay,
     WorkLimit,
 )
@@ -20,6 +25,11 @@ def plan(
     problem: ProblemFile,
     day: WholeDay = False,
     today: TodayFile = None,
+    what_if: WhatIfs = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Change the problem first. Repeatable."),
+    ] = None,
     time_limit: TimeLimit = None,
     work_limit: WorkLimit = None,
     seed: Seed = None,
@@ -45,6 +55,6 @@ def plan(
             "seed": seed,
             "threads": threads,
         }
-        study = DayInput(today) if day else PlanInput(today)
-        given = solve_input(problem, start, {}, numbers, study)
+        study = (DayInput if day else PlanInput)(today, what_if or ())
+        given = solve_input(problem, start, {}, numbers, study, ";".join(settings or ()))
         run_solve(given, server, connection, outputs)

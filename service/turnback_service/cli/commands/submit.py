@@ -13,6 +13,7 @@ from turnback_service.cli.shared.options.planning import (
     Runnable,
     SolveFlags,
     TodayFile,
+    WhatIfs,
     WholeDay,
 )
 
@@ -23,10 +24,11 @@ def submit(
     flags: SolveFlags,
     runnable: Runnable = False,
     plan: Annotated[
-        bool, Option("--plan", help="Queue a plan. --day and --today imply it.")
+        bool, Option("--plan", help="Queue a plan. --day, --today and --what-if imply it.")
     ] = False,
     day: WholeDay = False,
     today: TodayFile = None,
+    what_if: WhatIfs = None,
     request_id: Annotated[
         str | None, Option(metavar="ID", parser=utf8_text, help="The same id gives the same job.")
     ] = None,
@@ -49,8 +51,8 @@ def submit(
         from turnback_service.cli.shared.study_inputs import DayInput, PlanInput
 
         values = {**flags.numbers, "runnable": runnable}
-        hour = PlanInput(today) if plan or today is not None else None
-        study = DayInput(today) if day else hour
+        hour = PlanInput(today, what_if or ()) if plan or what_if or today is not None else None
+        study = DayInput(today, what_if or ()) if day else hour
         given = solve_input(problem, flags.start, flags.names, values, study).request
         with connected(server, connection) as client:
             job = client.submit(

@@ -17,6 +17,8 @@ _FLAGS = {
     "options.study.sweep.passenger_weights": "--weight",
     "options.study.sweep": "the sweep",
     "options.study.comparison": "the comparison",
+    "options.study.plan.what_ifs": "--what-if",
+    "options.study.day_plan.what_ifs": "--what-if",
     "options.study.day_plan": "--day",
     "request_id": "--request-id",
     "priority": "--priority",

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
+from turnback.v1 import solve_pb2
 from turnback.v1.service_pb2 import EvaluateSchemeRequest, SolveRequest, ValidateProblemRequest
 from turnback.v1.solve_pb2 import Backend, Method
 from turnback_service.cli.shared.exits import CommandError, ExitCode
@@ -11,7 +13,10 @@ from turnback_service.cli.shared.fault_locations import locate_fault
 from turnback_service.cli.shared.study_inputs import StudyInput
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
-from turnback_service.files.read import read_problem, read_scheme
+from turnback_service.files.read import holds_schedule, read_problem, read_scheme
+from turnback_service.library.given_trips import is_tables, load_trips, study_of_trips
+from turnback_service.library.subjects import apply_settings
+from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings, sample
 from turnback_service.messages.requests import (
     read_evaluate_request,
@@ -19,7 +24,7 @@ from turnback_service.messages.requests import (
     read_validate_request,
 )
 from turnback_solver import InvalidInputError, Problem, Scheme, SolveOptions
-from turnback_solver.service_api import model_faults, quoted, raise_if_any, under
+from turnback_solver.service_api import model_faults, option_faults, quoted, raise_if_any, under
 
 _MOST_FAULT_BYTES = 4000
 _START = "options.starting_scheme"
@@ -35,6 +40,7 @@ class SolveInput:
     problem: Problem
     options: SolveOptions
     files: list[str]
+    settings: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,11 +56,13 @@ def solve_input(
     names: Mapping[str, str],
     numbers: Mapping[str, float | None],
     study: StudyInput | None = None,
+    settings: str = "",
 ) -> SolveInput:
     """`names` and `numbers` hold the options, by their fields in the contract."""
     files = {"problem": problem_file, _START: start_file, **(study.files if study else {})}
     with faults_by_source(files) as findings:
         request = SolveRequest(problem=read_problem(problem_file, "problem", findings))
+        apply_settings(request.problem, settings, "--set", findings)
         chosen = {field: _chosen(field, name, findings) for field, name in names.items()}
         fill(request.options, {**numbers, **chosen}, "options", findings)
         if start_file is not None:
@@ -62,7 +70,35 @@ def solve_input(
         if study:
             study.read_into(request.options.study, findings)
         problem, options = read_solve_request(request, findings)
-        return SolveInput(request, problem, options, [file for file in files.values() if file])
+        return SolveInput(
+            request, problem, options, [file for file in files.values() if file], settings
+        )
+
+
+def trips_input(problem_file: str, file: str, today_file: str | None) -> SolveInput | None:
+    """None if the file is to be taken as a scheme or a result."""
+    path, is_wanted = Path(file), today_file is not None
+    if not (is_wanted or is_tables(path) or (file != STDIN and holds_schedule(file))):
+        return None
+    files = {
+        f"options.study.{kind}.{part}": name
+        for kind in ("plan", "day_plan")
+        for part, name in (("trips", file), ("today", today_file))
+    }
+    with faults_by_source({"problem": problem_file, **files}) as findings:
+        message = read_problem(problem_file, "problem", findings)
+        problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
+        trips, today = (
+            load_trips(Path(each), problem, wanted=True) if each else None
+            for each in (file, today_file)
+        )
+        assert trips
+        options = SolveOptions(study=study_of_trips(problem, trips, today))
+        raise_if_any(under("options", option_faults(options, problem)))
+        request = SolveRequest(problem=message, options=encode(solve_pb2.SolveOptions, options))
+        return SolveInput(
+            request, problem, options, [problem_file, file, *filter(None, [today_file])]
+        )
 
 
 def evaluate_input(problem_file: str, scheme_file: str) -> EvaluateInput:

@@ -21,6 +21,7 @@ def run_solve(
     check_results(outputs, [*given.files, *connection.files])
     with progress_display(Console(stderr=True)) as show:
         result = solve_until_interrupted(_solver(given, server, connection), show)
+    result.settings = given.settings
     output_result(given.request.problem, result, outputs)
 
 

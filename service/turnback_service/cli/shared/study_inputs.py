@@ -1,11 +1,12 @@
 """Turns a study's files and flags into its part of a request."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from turnback.v1.study_pb2 import Study
 from turnback_service.files.json_message import fill
-from turnback_service.files.read import read_demand, read_schedule, read_scheme
+from turnback_service.files.read import read_demand, read_schedule, read_scheme, read_today
 from turnback_service.messages.findings import Findings
 from turnback_solver.service_api import number_faults
 
@@ -73,6 +74,7 @@ class TimetableInput:
 @dataclass(frozen=True)
 class PlanInput:
     today_file: str | None
+    what_ifs: Sequence[str] = ()
 
     @property
     def files(self) -> dict[str, str]:
@@ -81,13 +83,15 @@ class PlanInput:
 
     def read_into(self, study: Study, findings: Findings) -> None:
         study.plan.SetInParent()
+        fill(study.plan, {"what_ifs": list(self.what_ifs)}, "options.study.plan", findings)
         if self.today_file is not None:
-            study.plan.today.CopyFrom(read_scheme(self.today_file, _TODAY, findings))
+            study.plan.today.CopyFrom(read_today(self.today_file, _TODAY, findings))
 
 
 @dataclass(frozen=True)
 class DayInput:
     today_file: str | None
+    what_ifs: Sequence[str] = ()
 
     @property
     def files(self) -> dict[str, str]:
@@ -96,6 +100,7 @@ class DayInput:
 
     def read_into(self, study: Study, findings: Findings) -> None:
         study.day_plan.SetInParent()
+        fill(study.day_plan, {"what_ifs": list(self.what_ifs)}, "options.study.day_plan", findings)
         if self.today_file is not None:
             study.day_plan.today.CopyFrom(read_schedule(self.today_file, _TODAYS_TRIPS, findings))
 

@@ -16,6 +16,7 @@ from turnback_service.report.plan.terminal import (
     route_parts,
     shown_text,
     verdict_parts,
+    what_if_parts,
 )
 from turnback_service.report.subject import Subject
 from turnback_service.report.tables import plain_table
@@ -26,6 +27,7 @@ def day_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
     yield from verdict_parts(subject, console)
     yield from (text(caveat, "yellow") for caveat in caveats(subject))
     yield from alternatives_parts(subject, console)
+    yield from what_if_parts(subject, console)
     if not (day := subject.day):
         return
     yield from ("", text(f"In detail: {wording.shown(day_choices(subject))}", "bold"))

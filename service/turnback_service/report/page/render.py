@@ -14,7 +14,7 @@ from turnback_service.report.page.canvas import route_colour
 from turnback_service.report.page.fit import print_scale
 from turnback_service.report.page.svg import drawing, svg_text
 from turnback_service.report.page.train_lines import LOAD_CLASSES
-from turnback_service.report.plan import wording
+from turnback_service.report.plan import what_ifs, wording
 from turnback_service.report.plan.board import board_of
 from turnback_service.report.plan.choices import day_choices
 from turnback_service.report.plan.impacts import board_tables
@@ -43,6 +43,7 @@ def page_html(subject: Subject) -> str:
         "routes": list(routes_of(subject, subject.scheme)),
         "left_to_other_lines": left_to_other_lines,
         "sentences": sentences,
+        "what_ifs": what_ifs,
         "performance": performance,
         "diagram": time_distance,
         "load_classes": LOAD_CLASSES,

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from turnback.v1 import plan_pb2
-from turnback.v1.day_plan_pb2 import DayAlternative, DayFigures
+from turnback.v1.day_plan_pb2 import DayAlternative, DayFigures, DayPlan
 from turnback.v1.evaluation_pb2 import Cost, Violation
 from turnback.v1.performance_pb2 import Performance
-from turnback.v1.plan_pb2 import Alternative, AlternativeKind
+from turnback.v1.plan_pb2 import Alternative, AlternativeKind, Plan
 from turnback.v1.solve_pb2 import Result
 from turnback.v1.timetable_pb2 import TimetableFigures
-from turnback_service.messages.alternatives import TODAY
+from turnback_service.messages.alternatives import TODAY, name_of
 from turnback_service.report.performance import performance_of
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure
@@ -71,6 +71,8 @@ class Choices(Generic[A]):
     recommended: Choice[A] | None
     # The one that the details are of.
     shown: Choice[A] | None
+    # Whether the one offered was given to be priced, and so is not advice.
+    is_given: bool
 
     @property
     def reference(self) -> Choice[A] | None:
@@ -89,37 +91,50 @@ def kind_name(kind: AlternativeKind.ValueType) -> str:
     return _KINDS.get(kind, _OTHER_KIND)[0]
 
 
-def _names(kind: AlternativeKind.ValueType, routes: Sequence[object]) -> tuple[str, str]:
-    if kind == plan_pb2.ALTERNATIVE_KIND_ALL_STOP and len(routes) > 1:
-        return kind_name(kind), "the all-stop service"
-    return _KINDS.get(kind, _OTHER_KIND)
+def _names(plan: Plan | DayPlan, alternative: Alternative | DayAlternative) -> tuple[str, str]:
+    routes = (
+        alternative.scheme.routes if isinstance(alternative, Alternative) else alternative.routes
+    )
+    if plan.given:
+        return "Given", "the given timetable"
+    if alternative.within_today:
+        return (
+            "Within today",
+            "the plan that is best for passengers within today's trains and train-km",
+        )
+    if alternative.kind == plan_pb2.ALTERNATIVE_KIND_ALL_STOP and len(routes) > 1:
+        return kind_name(alternative.kind), "the all-stop service"
+    return _KINDS.get(alternative.kind, _OTHER_KIND)
+
+
+def offered_in(plan: Plan | DayPlan) -> list[Choice[Any]]:
+    if isinstance(plan, Plan):
+        return [_of_an_hour(*_names(plan, each), each) for each in plan.alternatives]
+    return [_of_a_day(*_names(plan, each), each) for each in plan.alternatives]
 
 
 def choices_of(result: Result) -> Choices[Alternative]:
-    plan = result.plan
-    today = _of_an_hour("Today", "today's scheme", plan.today) if plan.HasField("today") else None
-    offered = [
-        _of_an_hour(*_names(each.kind, each.scheme.routes), each) for each in plan.alternatives
-    ]
+    plan, offered = result.plan, offered_in(result.plan)
+    phrase = "today's timetable" if plan.today.timetable.published else "today's scheme"
+    today = _of_an_hour("Today", phrase, plan.today) if plan.HasField("today") else None
     recommended = dict(enumerate(offered)).get(plan.recommended_index)
     matching = (
         each
         for each in (recommended, *offered, today)
         if each and result.timetable.trips and each.alternative.timetable == result.timetable
     )
-    return Choices(today, offered, recommended, next(matching, None))
+    return Choices(today, offered, recommended, next(matching, None), plan.given)
 
 
 def day_choices(subject: Subject) -> Choices[DayAlternative]:
-    plan = subject.result.day_plan
+    plan, offered = subject.result.day_plan, offered_in(subject.result.day_plan)
     today = _of_a_day("Today", "today's timetable", plan.today) if plan.HasField("today") else None
-    offered = [_of_a_day(*_names(each.kind, each.routes), each) for each in plan.alternatives]
     recommended = dict(enumerate(offered)).get(plan.recommended_index)
     shown = today
     if subject.day_name != TODAY:
-        kind = subject.day.kind if subject.day else None
-        shown = next((each for each in offered if each.alternative.kind == kind), None)
-    return Choices(today, offered, recommended, shown)
+        name = name_of(subject.day) if subject.day else None
+        shown = next((each for each in offered if name_of(each.alternative) == name), None)
+    return Choices(today, offered, recommended, shown, plan.given)
 
 
 def any_choices(subject: Subject) -> Choices[Any]:

@@ -85,7 +85,8 @@ def repeats_by_frequencies(timetable: Timetable) -> bool:
 
 
 def _repeats(timetable: Timetable) -> int:
-    return common_frequency(timetable.scheme) if repeats_by_frequencies(timetable) else 1
+    repeats = not timetable.published and repeats_by_frequencies(timetable)
+    return common_frequency(timetable.scheme) if repeats else 1
 
 
 def common_frequency(scheme: Scheme) -> int:

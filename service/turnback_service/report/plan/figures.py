@@ -5,7 +5,7 @@ from typing import Any
 
 from turnback.v1.performance_pb2 import Performance
 from turnback_service.report.performance import KEY_FIGURES
-from turnback_service.report.plan.choices import Choice, any_choices
+from turnback_service.report.plan.choices import Choice, Choices, any_choices
 from turnback_service.report.sheet import (
     Cell,
     Sheet,
@@ -24,6 +24,10 @@ TOTAL = "Total cost"
 
 def side_by_side(subject: Subject) -> Sheet:
     choices = any_choices(subject)
+    return figures_of(subject, choices, "alternatives")
+
+
+def figures_of(subject: Subject, choices: Choices[Any], name: str) -> Sheet:
     rows: dict[str, Callable[[Choice[Any]], Cell]] = {
         "Operator's cost": lambda each: estimate(figure(each.cost, "operator_total")),
         "Passengers' cost": lambda each: estimate(figure(each.cost, "passenger_total")),
@@ -49,10 +53,10 @@ def side_by_side(subject: Subject) -> Sheet:
         rows["Changes of train"] = lambda each: whole(each.transfers)
     if subject.result.day_plan.today.figures.stranded_passengers >= 0.5:
         rows["Without a journey"] = lambda each: whole(figure(each.figures, "stranded_passengers"))
-    if choices.today and choices.today.violations:
+    if any(each.violations for each in choices.columns):
         rows["Keeps the rules"] = lambda each: "no" if each.violations else "yes"
     return sheet(
-        "alternatives",
+        name,
         [
             in_currency(subject.per.capitalize(), subject.problem.currency),
             *(each.name for each in choices.columns),

@@ -15,7 +15,7 @@ from turnback_service.messages.alternatives import plan_of
 from turnback_service.report import sentences
 from turnback_service.report.departures import departure_table
 from turnback_service.report.performance import defaults, performance_sentences
-from turnback_service.report.plan import cycle, impacts, wording
+from turnback_service.report.plan import cycle, impacts, what_ifs, wording
 from turnback_service.report.plan.choices import Choice, any_choices, choices_of
 from turnback_service.report.plan.figures import TOTAL, side_by_side
 from turnback_service.report.routes import instruction, routes_of, through_sentences
@@ -32,6 +32,7 @@ def plan_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
     choices, text = choices_of(subject.result), partial(shown_text, console)
     yield from verdict_parts(subject, console)
     yield from alternatives_parts(subject, console)
+    yield from what_if_parts(subject, console)
     if shown := choices.shown:
         yield from ("", text(f"In detail: {wording.shown(choices)}", "bold"))
         yield from _details(subject, shown, console)
@@ -69,7 +70,10 @@ def alternatives_parts(subject: Subject, console: Console) -> Iterator[Renderabl
     result, choices, text = subject.result, any_choices(subject), partial(shown_text, console)
     if choices.columns:
         figures = side_by_side(subject)
-        names = [each.name + "*" * (each is choices.recommended) for each in choices.columns]
+        names = [
+            each.name + "*" * (each is choices.recommended and not choices.is_given)
+            for each in choices.columns
+        ]
         table = plain_table(
             left=[text(figures.headings[0])], right=names, gap=2 if len(names) < 5 else 1
         )
@@ -78,8 +82,25 @@ def alternatives_parts(subject: Subject, console: Console) -> Iterator[Renderabl
             table.add_row(*cells, style="bold" if row[0] == TOTAL else None)
         yield from ("", table)
     if choices.recommended:
-        yield text(f"* Recommended. {wording.BASIS} {wording.certainty(result)}", "dim")
+        key = "* Recommended. " * (not choices.is_given)
+        yield text(
+            f"{key}{wording.BASIS} {wording.certainty(result)}",
+            "dim",
+        )
         yield from map(text, [*wording.omissions(result), *filter(None, [defaults(subject)])])
+
+
+def what_if_parts(subject: Subject, console: Console) -> Iterator[RenderableType]:
+    text = partial(shown_text, console)
+    for figures in what_ifs.side_by_side(subject).parts(5) if subject.result.what_ifs else ():
+        table = plain_table(
+            left=[text(figures.headings[0])], right=list(figures.headings[1:]), gap=2
+        )
+        for row in figures.rows:
+            table.add_row(*(text(cell_text(cell)) for cell in row))
+        yield from ("", table)
+    for title, lines in what_ifs.accounts(subject):
+        yield from ("", text(title, "bold"), text(" ".join(lines)))
 
 
 def cell_text(cell: Cell) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from turnback.v1.plan_pb2 import Alternative
 from turnback.v1.solve_pb2 import SOLVE_STATUS_INFEASIBLE, Result
 from turnback_service.messages.alternatives import plan_of
+from turnback_service.messages.bounds import gap_without_expresses
 from turnback_service.report import sentences
 from turnback_service.report.performance import PUNCTUAL
 from turnback_service.report.plan.choices import Choice, Choices, any_choices, kind_name
@@ -25,10 +26,12 @@ PASSENGERS = (
 DEFINITIONS = f"The operator pays for whole trains and their kilometres. {PASSENGERS}"
 THROUGH_PATHS = "It relies on other lines' trains keeping to these paths."
 _LEAST_AMOUNT, _LEAST_MINUTES = 0.005, 0.05
-_WORKING_DAYS = 250
+_WORKING_DAYS, _MOST_VIOLATIONS = 250, 20
 
 
 def outcome(result: Result) -> str:
+    if plan_of(result).given:
+        return "trips priced"
     found = "plan found" if plan_of(result).alternatives else _no_plan(result).lower()
     return f"{found}; {sentences.outcome(result).partition('; ')[2]}"
 
@@ -41,10 +44,21 @@ def recommendation(subject: Subject) -> str:
     trains = counted(best.figures.trains_needed, "train")
     action = f"Run {best.phrase}"
     today = choices.today
-    if today and subject.is_day:
+    if choices.is_given:
+        action = f"These trips {'break rules' if best.violations else 'keep the rules'}"
+        if not best.is_priced:
+            return "These trips leave some passengers without a journey."
+    elif today and best.alternative.within_today:
+        if today.cost.passenger_total <= best.cost.passenger_total + _noise(today, best):
+            return f"Keep {today.phrase}: nothing better for passengers was found with its trains."
+    elif today and (subject.is_day or today.alternative.timetable.published):
         cheapest = min(choices.offered, key=lambda each: each.total)
-        if not today.violations and today.total <= cheapest.total + _noise(today, cheapest):
-            return f"Keep today's timetable: {best.phrase} {_against(subject, best, today)}."
+        if (
+            today is reference
+            and not today.violations
+            and today.total <= cheapest.total + _noise(today, cheapest)
+        ):
+            return f"Keep today's timetable: {best.phrase} {against(subject, best, today)}."
     elif today and today.alternative.scheme == best.alternative.scheme:
         action = "Keep today's routes and frequencies"
     if best is reference:
@@ -52,26 +66,32 @@ def recommendation(subject: Subject) -> str:
         cash = f"the operator pays {subject.about(best.cost.operator_total, 3)} {subject.per}"
         trip = f", and a trip takes {minutes:.1f} min" if minutes else ""
         return f"{action}, using {trains}: {cash}{trip}."
-    return f"{action}, using {trains}: {_cash_and_minutes(subject, best, reference)}."
+    return f"{action}, using {trains}: {cash_and_minutes(subject, best, reference)}."
 
 
 def reasons(subject: Subject) -> Iterator[str]:
     """What must be read with the recommendation."""
     choices = any_choices(subject)
     if (best := choices.recommended) and (reference := choices.reference):
-        if best is not reference:
-            in_all = _against(subject, best, reference)
+        if choices.is_given:
+            yield from (each.message for each in best.violations[:_MOST_VIOLATIONS])
+            if more := best.violations[_MOST_VIOLATIONS:]:
+                yield f"The table of violations has {len(more):,} more."
+        if best is not reference and best.is_priced:
+            in_all = against(subject, best, reference)
             yield f"With passengers' time, standing and delays priced too, it {in_all}."
         if subject.is_day:
             yield _a_year(subject, best, reference)
         if not subject.is_day:
             yield from left_to_other_lines(subject, best.alternative.evaluation)
         cheapest = min(choices.offered, key=lambda each: each.total)
-        if cheapest is not best:
+        if cheapest.total < best.total:
             saved = _amount_and_share(subject, best.total - cheapest.total, best.total)
             why = "the simplest plan within 1% of the cheapest is recommended"
             if best.total - cheapest.total <= _noise(best, cheapest):
                 why = "that is within the sampling error"
+            if best.alternative.within_today:
+                why = "that rests on default prices"
             yield f"{cheapest.phrase.capitalize()} would cost {saved} less, but {why}."
     if choices.today and not subject.is_day:
         yield from _faults_of_today(choices.today, choices)
@@ -88,6 +108,13 @@ def omissions(result: Result) -> list[str]:
 
 
 def certainty(result: Result) -> str:
+    if plan_of(result).given:
+        return "No better plan was looked for."
+    if (gap := gap_without_expresses(result.plan)) is not None:
+        return (
+            "Cheaper plans may exist, but it is proven that none without an express saves over "
+            f"{math.ceil(1000 * gap - 1e-6) / 10:g}% on the best such plan here."
+        )
     if plan_of(result).alternatives:
         return "Cheaper plans may exist."
     if result.status == SOLVE_STATUS_INFEASIBLE:
@@ -99,6 +126,8 @@ def shown(choices: Choices[Any]) -> str:
     """Which alternative the details are of."""
     if choices.shown is None:
         return ""
+    if choices.is_given:
+        return choices.shown.phrase
     role = "recommended" if choices.shown is choices.recommended else "not the recommended plan"
     return f"{choices.shown.phrase} ({role})"
 
@@ -108,7 +137,7 @@ def _no_plan(result: Result) -> str:
     return "No plan can keep every rule" if proven else "No plan was found"
 
 
-def _against(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
+def against(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
     saved = reference.total - choice.total
     if abs(saved) < _LEAST_AMOUNT:
         return f"costs the same as {reference.phrase}"
@@ -125,7 +154,7 @@ def _noise(one: Choice[Any], other: Choice[Any]) -> float:
     return STANDARD_ERRORS * math.hypot(*errors)
 
 
-def _cash_and_minutes(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
+def cash_and_minutes(subject: Subject, choice: Choice[Any], reference: Choice[Any]) -> str:
     cash = _more(subject, choice.cost.operator_total - reference.cost.operator_total, subject.per)
     minutes = _added_minutes(subject, choice, reference)
     time = f"{abs(minutes):.1f} min {'more' if minutes > 0 else 'less'}"
@@ -168,12 +197,13 @@ def _faults_of_today(today: Choice[Alternative], choices: Choices[Any]) -> Itera
         yield f"No timetable was found for today's scheme, {unpriced}."
     elif not today.is_priced:
         yield f"Today's scheme does not carry every passenger, {unpriced}."
-    if timetable.trips and not repeats_by_frequencies(timetable):
+    yield from timetable.notices[: len(timetable.notices) * timetable.published]
+    if timetable.trips and not timetable.published and not repeats_by_frequencies(timetable):
         yield "Today's trains found no short cycle, and run unevenly, which a plan's may not."
     if violations := today.alternative.evaluation.violations:
         rules = ", ".join(dict.fromkeys(sentences.rule_name(each.rule) for each in violations))
-        kept = " that the plans keep" if choices.offered else ""
-        yield f"Today's scheme breaks rules{kept}: {rules}."
+        kept = " that the plans keep" if choices.offered and not choices.is_given else ""
+        yield f"{today.phrase.capitalize()} breaks rules{kept}: {rules}."
         if (load := timetable.figures.highest_load_factor) > 1:
             yield f"Its fullest train carries {load:.0%} of capacity, and all are taken to fit."
 

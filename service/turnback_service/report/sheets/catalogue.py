@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from turnback.v1.solve_pb2 import HistoryPoint
+from turnback_service.messages import working_timetable
 from turnback_service.report import decision, sentences
 from turnback_service.report.real_track import timetable_summary
 from turnback_service.report.routes import (
@@ -34,6 +35,7 @@ SHEET_NAMES = (
     *("scenarios", "regret", "trade-offs", "schemes", "history", "rules", "prices"),
     *("assumptions", "demand", "trips", "events", "timetable-costs"),
     *THROUGH_SHEET_NAMES,
+    *working_timetable.SHEETS,
 )
 
 

@@ -18,15 +18,12 @@ from turnback_service.report.routes import routes_of
 from turnback_service.report.sheet import Row, Sheet, share, sheet, tenths, whole
 from turnback_service.report.sheets.costs import cost_sheet
 from turnback_service.report.sheets.performance import performance_sheets
-from turnback_service.report.sheets.plan import impact_sheets, route_sheet
+from turnback_service.report.sheets.plan import impact_sheets, route_sheet, what_if_sheets
 from turnback_service.report.sheets.scheme import violation_sheet
 from turnback_service.report.subject import Subject
 
 # Those that only a day has.
-DAY_SHEET_NAMES = (
-    *("bands", "blocks", "through-the-day", "todays-violations"),
-    *("working-timetable-outbound", "working-timetable-inbound"),
-)
+DAY_SHEET_NAMES = (*("bands", "blocks", "through-the-day", "todays-violations"),)
 
 
 def day_sheets(subject: Subject) -> Iterator[Sheet]:
@@ -38,6 +35,7 @@ def day_sheets(subject: Subject) -> Iterator[Sheet]:
         yield route_sheet(subject, schemes)
         yield from performance_sheets(subject)
         yield from impact_sheets(subject)
+    yield from what_if_sheets(subject)
     if choices.today:
         yield replace(violation_sheet(choices.today.violations), name="todays-violations")
     if not (shown := choices.shown):

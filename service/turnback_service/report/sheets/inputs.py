@@ -62,6 +62,7 @@ def _rules(subject: Subject) -> Iterator[Row]:
             if field.setting:
                 limit = figure(plan_of(subject.result).rules, field.name)
                 yield [field.setting.label, exact(limit) or "no limit"]
+        yield from [["Cycles last whole minutes", "yes"]] * problem.plan_rules.whole_minutes
     for pin in problem.pinned_routes:
         terms = ["; ".join(map(subject.name, pin.stops))]
         terms += ["more stops allowed"] * pin.allows_more_stops

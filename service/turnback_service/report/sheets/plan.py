@@ -6,14 +6,21 @@ from typing import Any
 from turnback.v1.scheme_pb2 import Scheme
 from turnback_service.report import sentences
 from turnback_service.report.performance import defaults, performance_sentences
-from turnback_service.report.plan import cycle, impacts, wording
+from turnback_service.report.plan import cycle, impacts, what_ifs, wording
 from turnback_service.report.plan.choices import Choices, any_choices, choices_of
 from turnback_service.report.plan.figures import side_by_side
 from turnback_service.report.routes import instruction, routes_of, through_sentences
 from turnback_service.report.sheet import Row, Sheet, amount, share, sheet, tenths, whole
 from turnback_service.report.subject import Subject
 
-PLAN_SHEET_NAMES = ("alternatives", "alternative-routes", "impacts", "departures")
+PLAN_SHEET_NAMES = (
+    "alternatives",
+    "alternative-routes",
+    "impacts",
+    "departures",
+    "what-ifs",
+    "what-if-notes",
+)
 
 
 def plan_summary(subject: Subject) -> Iterator[str]:
@@ -42,6 +49,7 @@ def plan_sheets(subject: Subject) -> Iterator[Sheet]:
         yield side_by_side(subject)
         yield route_sheet(subject, {each.name: each.alternative.scheme for each in choices.columns})
     yield from impact_sheets(subject)
+    yield from what_if_sheets(subject)
     if choices.shown:
         rows: Iterator[Row] = (
             [
@@ -66,6 +74,13 @@ def route_sheet(subject: Subject, schemes: Mapping[str, Scheme]) -> Sheet:
         for route in routes_of(subject, scheme)
     )
     return sheet("alternative-routes", ["Alternative", "Route", "Kind", "What it runs"], rows)
+
+
+def what_if_sheets(subject: Subject) -> Iterator[Sheet]:
+    if subject.result.what_ifs:
+        yield what_ifs.side_by_side(subject)
+        rows = ([title, line] for title, lines in what_ifs.accounts(subject) for line in lines)
+        yield sheet("what-if-notes", ["What-if", "Note"], rows)
 
 
 def impact_sheets(subject: Subject) -> Iterator[Sheet]:

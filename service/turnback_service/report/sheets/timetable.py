@@ -7,6 +7,7 @@ from turnback.v1.evaluation_pb2 import DIRECTION_OUTBOUND
 from turnback.v1.timetable_pb2 import Timetable, Trip
 from turnback_service.report.loads import has_loads, load_factors, peak_load
 from turnback_service.report.sheet import Row, Sheet, exact, share, sheet, tenths, whole
+from turnback_service.report.sheets.working_timetable import working_timetables
 from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure, past_the_hour
 
@@ -18,6 +19,7 @@ def timetable_sheets(subject: Subject) -> Iterator[Sheet]:
     headings = ["Trip", "Route", "Direction", "From", "Leaves, min:s", "To", "Minutes", "Duty"]
     headings += ["Most on board", "Fullest", "Fullest from"] * loads
     yield sheet("trips", headings, _trips(subject, timetable, loads))
+    yield from working_timetables(subject)
     yield event_sheet(subject, timetable, loads)
 
 

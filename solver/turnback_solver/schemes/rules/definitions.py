@@ -341,6 +341,8 @@ def _demand_carried(_: Subject) -> Iterator[Violation]:
 @_defines(Rule.RUN_TIME, Scope.SECTION)
 @_defines(Rule.TRAIN_BALANCE, Scope.STATION)
 @_defines(Rule.PUNCTUALITY, Scope.SCHEME)
+@_defines(Rule.TRAIN_KM, Scope.SCHEME)
+@_defines(Rule.WHOLE_MINUTES, Scope.SCHEME)
 def _for_timetables(_: Subject) -> Iterator[Violation]:
     """Only trips can break these, and `timetable_model/violations.py` checks those."""
     return iter(())

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,21 +14,18 @@ from turnback_solver.runtime.tracker import Tracker
 from turnback_solver.schemes.kinds import has_branches
 from turnback_solver.schemes.rules.check import broken_rules
 from turnback_solver.schemes.supply import supply_of
+from turnback_solver.timetable_model.alternatives import (
+    omitted_kinds,
+    recommended_index,
+    steps_that_save,
+    with_impacts,
+)
 from turnback_solver.timetable_model.day.alternative import alternative_of
 from turnback_solver.timetable_model.day.annealing import ScoredDay
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.search import DaySearch
 from turnback_solver.timetable_model.day.slots import MINUTE
-from turnback_solver.timetable_model.day.today import with_whole_stops
-from turnback_solver.timetable_model.hour.alternatives import (
-    omitted_kinds,
-    recommended_index,
-    steps_that_save,
-)
-from turnback_solver.timetable_model.impacts import Journeys, impacts, journeys_of
 from turnback_solver.timetable_model.performance import SimulatedTrips, simulated
-from turnback_solver.timetable_model.pricing import linked
-from turnback_solver.timetable_model.public_trips import table_of
 from turnback_solver.timetable_model.violations import violations_of
 
 
@@ -42,8 +38,6 @@ class DayAlternatives:
         self.today = earlier.today if earlier else None
         # For each kind: the search's best day, and that with the runs of a result.
         self._simulated: dict[AlternativeKind, tuple[ScoredDay, SimulatedTrips]] = {}
-        # By the identity of an alternative's trips, which are kept with them.
-        self._journeys: dict[int, tuple[object, Journeys]] = {}
 
     def plan(self, search: DaySearch | None, *, stopped: bool) -> DayPlan:
         tracker, model = self._tracker, self._model
@@ -64,8 +58,8 @@ class DayAlternatives:
         ]
         offered = {each.kind for each in self.steps}
         return DayPlan(
-            alternatives=tuple(self._with_impacts()),
-            recommended_index=recommended_index(self.steps),
+            alternatives=with_impacts(model, self.steps, self.today),
+            recommended_index=recommended_index(model.problem, self.steps),
             today=self.today,
             omitted=omitted_kinds(
                 tracker, offered, lambda: _why_not_all_stop(tracker, search), stopped
@@ -73,27 +67,6 @@ class DayAlternatives:
             rules=model.problem.plan_rules,
             busiest_section_index=model.busiest_section,
         )
-
-    def _with_impacts(self) -> Iterator[DayAlternative]:
-        """Beside today, or else beside the first."""
-        model, known, self._journeys = self._model, self._journeys, {}
-
-        def journeys(day: DayAlternative) -> Journeys:
-            if (key := id(day.trips)) not in known:
-                trips = with_whole_stops(
-                    model, table_of(model, day.routes, day.trips, day.through_trips)
-                )
-                known[key] = day.trips, journeys_of(linked(model, trips))
-            return self._journeys.setdefault(key, known[key])[1]
-
-        for each in self.steps:
-            reference = self.today or self.steps[0]
-            stations, pairs = (
-                ((), ())
-                if reference is each
-                else impacts(model.problem, model.trips, journeys(reference), journeys(each))
-            )
-            yield replace(each, station_impacts=stations, journey_impacts=pairs)
 
 
 def _alternative(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE
+from turnback_solver.arrays.railway import KM_TOLERANCE, LOAD_FACTOR_TOLERANCE
 from turnback_solver.compiled.arrays import Flags
 from turnback_solver.runtime.threads import Halt, HaltedError
 from turnback_solver.timetable_model.day.model import DayModel
@@ -162,7 +162,10 @@ class _Annealer:
         model, depots = self._model, self._model.depots
         links = linked(model, joined([self._one_way(way, n)[0] for n, way in enumerate(day)]))
         priced = price(depots.with_runs(links) if exact else links, self._travelling)
-        cost, excess = priced.planned_cost.total or 0.0, _excess(model, priced)
+        cost, excess = (
+            priced.planned_cost.total or 0.0,
+            _excess(model, priced, 0 if exact else depots.estimated_km(links)),
+        )
         if not exact:
             return ScoredDay(
                 day, priced, cost + depots.estimated_cost(links) + self._delay_cost(day), excess
@@ -182,11 +185,13 @@ class _Annealer:
         return float(sum(end - start for start, end in so_far))
 
 
-def _excess(model: DayModel, day: PricedTrips) -> float:
+def _excess(model: DayModel, day: PricedTrips, more_km: float) -> float:
     limits = model.plan.limits
     over = day.load_factors - limits.load_factor
     excess = over[over > LOAD_FACTOR_TOLERANCE].sum()
     excess += (day.fleets - limits.fleet_sizes).clip(0).sum()
+    if (most := model.problem.plan_rules.max_train_km) is not None:
+        excess += max(0, day.km.sum() + more_km - most - KM_TOLERANCE / 2) / day.km.max()
     # However few are stranded, saving the last train must never pay.
     if day.journeys.stranded:
         excess += 1 + day.journeys.stranded / model.railway.trains["capacity"].max()

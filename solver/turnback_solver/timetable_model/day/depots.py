@@ -62,6 +62,10 @@ class Depots:
         hours = (2 * seconds - unpaid) / SECONDS_PER_HOUR
         return float(hours @ trains["cost_per_hour"] + 2 * km @ trains["cost_per_km"])
 
+    def estimated_km(self, links: LinkedTrips) -> float:
+        origins = links.trips.records["origin"][self._from_depot(links)]
+        return 2 * float(self.seconds_and_km[1, origins].sum())
+
     def with_runs(self, links: LinkedTrips) -> LinkedTrips:
         """Adds those that the trips lack, after them."""
         records, paths = links.trips.records, _FreePaths(self._model, links.trips)

@@ -7,7 +7,7 @@ import numpy as np
 
 from turnback_solver.plan import AlternativeKind
 from turnback_solver.timetable_model.day.pool import PatternPool
-from turnback_solver.timetable_model.day.routes import Family
+from turnback_solver.timetable_model.routes import Family
 
 _SETS_PER_SPAN, _BEAM, _MOST_ADDITIONS = 5, 3, 4
 

@@ -1,6 +1,6 @@
 """A problem as the planning of a day reads it. Times are in seconds after midnight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,8 +31,6 @@ class DayModel(TimetableModel):
     plan: PlanModel
     # The demand, with each journey cut where it changes direction.
     legs: TimedDemand
-    # [origin, destination]: in the whole day.
-    trips: Floats
     busiest_section: int
     # [direction, station]: how long after entering the busiest section an all-stop train leaves.
     lags: Floats
@@ -61,16 +59,24 @@ class DayModel(TimetableModel):
         return np.asarray(leaves - turns_short * self.lags[direction, at])
 
 
+def for_an_hour(problem: Problem) -> Problem:
+    """Without the limit that is for the whole day."""
+    return varied(problem, plan_rules=replace(problem.plan_rules, max_train_km=None))
+
+
 def build_day_model(problem: Problem) -> DayModel:
     bare, track = varied(problem, demand=Demand(), demand_periods=()), track_of(problem.line)
     spans = [(each.start_seconds, each.end_seconds) for each in problem.demand_periods]
     flows, count = flows_by_period(track, problem.demand_periods), len(problem.line.stations)
-    model, legs = build_model(bare, timed_demand(flows, count, spans)), one_way_legs(track, flows)
     trips = np.zeros((count, count))
     np.add.at(
         trips,
         (flows["origin"], flows["destination"]),
         flows["trips"] * np.ptp(spans, axis=1)[flows["period"]] / SECONDS_PER_HOUR,
+    )
+    model, legs = (
+        build_model(bare, timed_demand(flows, count, spans), trips),
+        one_way_legs(track, flows),
     )
     busiest = int(section_demand(track, trips).sum(axis=1).argmax())
     lags = [
@@ -78,9 +84,8 @@ def build_day_model(problem: Problem) -> DayModel:
     ]
     return DayModel(
         **vars(model),
-        plan=build_plan_model(bare, no_demand(bare)),
+        plan=build_plan_model(for_an_hour(bare), no_demand(bare)),
         legs=model.demand if len(legs) == len(flows) else timed_demand(legs, count, spans),
-        trips=trips,
         busiest_section=busiest,
         lags=np.array(lags),
         depots=Depots(model),

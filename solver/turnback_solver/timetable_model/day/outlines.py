@@ -12,9 +12,9 @@ from turnback_solver.schemes.kinds import all_stop_scheme, has_branches, most_co
 from turnback_solver.timetable_model.day.bands import divide
 from turnback_solver.timetable_model.day.families import promising_families
 from turnback_solver.timetable_model.day.pool import Outline, PatternPool
-from turnback_solver.timetable_model.day.routes import Family
 from turnback_solver.timetable_model.hour.cycle import ScoredCycle
 from turnback_solver.timetable_model.hour.search import PlanSearch
+from turnback_solver.timetable_model.routes import Family
 
 MustEnd = Callable[[], object]
 

@@ -11,7 +11,6 @@ from turnback_solver.arrays.railway import LOAD_FACTOR_TOLERANCE, SECONDS_PER_HO
 from turnback_solver.arrays.scheme import SchemeArray, empty_scheme
 from turnback_solver.compiled.arrays import Flags, Floats, aligned_zeros
 from turnback_solver.timetable_model.day.model import DayModel
-from turnback_solver.timetable_model.day.routes import Family, Frequencies, RouteTable
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.demand import steady_demand
 from turnback_solver.timetable_model.hour.annealer import Annealer
@@ -20,6 +19,8 @@ from turnback_solver.timetable_model.hour.full_hour import hour_of_trips
 from turnback_solver.timetable_model.hour.scoring import Accuracy, Workspace
 from turnback_solver.timetable_model.journeys.crowding import crowding_cost
 from turnback_solver.timetable_model.journeys.travel import travel
+from turnback_solver.timetable_model.pricing import LinkedTrips
+from turnback_solver.timetable_model.routes import Family, Frequencies, RouteTable
 from turnback_solver.timetable_model.trips import (
     Trips,
     empty_trips,
@@ -60,6 +61,7 @@ class Pattern:
     delay_costs: Floats
     # [train type]
     fleets: Floats
+    km_per_hour: float
 
     @property
     def family(self) -> Family:
@@ -77,7 +79,15 @@ def no_service(slots: Slots) -> Pattern:
     free = np.asarray(~slots.overlaps.any(axis=1))
     costs = np.where(free & (slots.needed_flows == 0), 0, np.inf)
     return Pattern(
-        empty_scheme(0), (), 0, (none, none), free, costs, np.zeros(len(slots.edges)), np.zeros(1)
+        empty_scheme(0),
+        (),
+        0,
+        (none, none),
+        free,
+        costs,
+        np.zeros(len(slots.edges)),
+        np.zeros(1),
+        0,
     )
 
 
@@ -115,6 +125,7 @@ def pattern_of(model: DayModel, slots: Slots, table: RouteTable, cycle: Cycle) -
         costs=costs * slots.hours,
         delay_costs=np.append(0, delays * slots.hours).cumsum(),
         fleets=space.fleets.copy(),
+        km_per_hour=float(LinkedTrips(model, trips).km.sum()),
     )
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback_solver.arrays.pins import pinned_slots
+from turnback_solver.arrays.railway import SECONDS_PER_HOUR
 from turnback_solver.arrays.scheme import SchemeArray, empty_scheme
 from turnback_solver.compiled.arrays import Floats
 from turnback_solver.compiled.draws import seed_thread
@@ -17,10 +18,10 @@ from turnback_solver.schemes.pinning import in_slots
 from turnback_solver.timetable_model.day.bands import Division, divide
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.patterns import Pattern, no_service, pattern_of
-from turnback_solver.timetable_model.day.routes import Family, Frequencies, RouteTable
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for, free_times
 from turnback_solver.timetable_model.hour.cycle import Cycle, cycle_for, trip_count
+from turnback_solver.timetable_model.routes import Family, Frequencies, RouteTable
 
 # Longer cycles are too many to list, so only the search of an hour proposes those.
 _MOST_LISTED_TRIPS, _MOST_LISTED_SCHEMES, _SCHEMES_AT_ONCE = 6, 1200, 20
@@ -28,6 +29,7 @@ _MOST_LISTED_TRIPS, _MOST_LISTED_SCHEMES, _SCHEMES_AT_ONCE = 6, 1200, 20
 _PAIRS_AT_ONCE = 20_000_000
 # It tries a smaller fleet while the last cost less than so many trains more than the best.
 _TRAINS_OF_MARGIN = 0.5
+_KM_BISECTIONS = 7
 _MOST_TIMING_ROUNDS, _TIMING_STEPS_PER_TRIP = 8, 120
 
 
@@ -94,8 +96,35 @@ class PatternPool:
         )
 
     def _outline(self, usable: list[Pattern], most_bands: int | None) -> Outline:
+        """Under a limit on train-km, it bisects for the price on them that keeps it."""
+        found, most = (
+            self._divided(usable, most_bands, 0),
+            self.model.problem.plan_rules.max_train_km,
+        )
+        if most is None or not found.is_served or self._km(found) <= most:
+            return found
+        low, high = 0.0, found.cost / max(1, most)
+        found = self._divided(usable, most_bands, high)
+        for _ in range(_KM_BISECTIONS if self._km(found) <= most else 0):
+            trial = self._divided(usable, most_bands, price := (low + high) / 2)
+            low, high, found = (
+                (low, price, trial) if self._km(trial) <= most else (price, high, found)
+            )
+        return found
+
+    def _km(self, outline: Outline) -> float:
+        """With the trips that open and close the day, which take about one trip's time in all."""
+        km = sum(each.km_per_hour * self.slots.hours[span].sum() for each, span in outline.bands)
+        at_ends = (outline.bands[0][0].km_per_hour + outline.bands[-1][0].km_per_hour) / 2
+        return float(km + at_ends * np.ptp(self.model.lags, axis=1).mean() / SECONDS_PER_HOUR)
+
+    def _divided(self, usable: list[Pattern], most_bands: int | None, km_price: float) -> Outline:
         patterns = [self._no_service, *usable]
-        costs, edges = [each.costs.copy() for each in patterns], self.slots.edges
+        tolls = [km_price * each.km_per_hour * self.slots.hours for each in patterns]
+        costs, edges = (
+            [each.costs + toll for each, toll in zip(patterns, tolls, strict=True)],
+            self.slots.edges,
+        )
         division = self._divide(costs, most_bands)
         # A band must hold a whole cycle. The first and the last can grow to that freely.
         while short := [
@@ -109,6 +138,7 @@ class PatternPool:
                 break
             division = longer
         cost, bands, is_served = division
+        cost -= sum(float(tolls[row][span].sum()) for row, span in bands)
         cost += self._fleet_cost([patterns[row] for row, _ in bands])
         return Outline(cost, [(patterns[row], span) for row, span in bands], is_served)
 

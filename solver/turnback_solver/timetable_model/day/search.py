@@ -15,10 +15,10 @@ from turnback_solver.timetable_model.day.annealing import DayTask, ScoredDay
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.outlines import MustEnd, OutlineSearch
 from turnback_solver.timetable_model.day.pool import Outline, PatternPool
-from turnback_solver.timetable_model.day.routes import RouteTable
 from turnback_solver.timetable_model.day.slots import Slots
 from turnback_solver.timetable_model.day.spare_trains import SpareTrains
 from turnback_solver.timetable_model.day.timetable import family_of
+from turnback_solver.timetable_model.routes import RouteTable
 
 # In the first round: the work on each span's hour, and the steps of a task on a whole day. Each
 # round doubles them, up to a point.

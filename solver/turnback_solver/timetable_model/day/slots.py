@@ -30,7 +30,7 @@ from turnback_solver.demand import DemandPeriod
 from turnback_solver.frequency_model.estimate import Scratch, empty_scratch
 from turnback_solver.problem import Problem, varied
 from turnback_solver.runtime.threads import Halt
-from turnback_solver.timetable_model.day.model import DayModel
+from turnback_solver.timetable_model.day.model import DayModel, for_an_hour
 from turnback_solver.timetable_model.demand import TimedDemand, mean_trips
 from turnback_solver.timetable_model.hour.layouts import estimated_cost, suits_a_plan
 from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model
@@ -43,7 +43,7 @@ _LEAST_SLOT_SECONDS, _MOST_EVEN_SLOTS = 600, 120
 
 class Slots:
     def __init__(self, model: DayModel, periods: Sequence[DemandPeriod], halt: Halt) -> None:
-        self._model, self._problem, line = model, model.problem, model.problem.line
+        self._model, self._problem, line = model, for_an_hour(model.problem), model.problem.line
         self.edges = edges = _edges(model)
         self.hours = np.diff(edges) / SECONDS_PER_HOUR
         # [slot, period]
@@ -80,7 +80,7 @@ class Slots:
 
     def with_spare_trains(self, count: int) -> "Slots":
         """The same, but their hours must leave that many trains of each fleet unused."""
-        slots, problem = copy.copy(self), self._model.problem
+        slots, problem = copy.copy(self), for_an_hour(self._model.problem)
         trains = tuple(_less(train, count) for train in problem.train_types)
         slots._problem = varied(problem, train_types=trains)
         slots.whole_day = slots.model_of(slice(None))

@@ -9,12 +9,12 @@ from turnback_solver.compiled.arrays import Floats, Ints
 from turnback_solver.limits import SECONDS_TOLERANCE
 from turnback_solver.timetable_model.day.model import DayModel
 from turnback_solver.timetable_model.day.patterns import Pattern
-from turnback_solver.timetable_model.day.routes import Family
 from turnback_solver.timetable_model.dispatch import dispatch, empty_dispatching
 from turnback_solver.timetable_model.hour.scoring import DISPATCH_ROUNDS
 from turnback_solver.timetable_model.links import LEAST_REST_SECONDS
 from turnback_solver.timetable_model.precedences import conflicts
 from turnback_solver.timetable_model.pricing import linked
+from turnback_solver.timetable_model.routes import Family
 from turnback_solver.timetable_model.trips import EXTRA, NONE, THROUGH, Trips, joined, selected
 from turnback_solver.timetable_model.violations import trains_gained
 from turnback_solver.track import OUTBOUND

@@ -47,19 +47,23 @@ class DelayModel(NamedTuple):
     overruns: Floats
 
 
+def usual_slack(problem: Problem) -> float:
+    """About the standard deviation of all the overruns along the line."""
+    overruns = problem.conditions.delay_probability * len(problem.line.stations)
+    return problem.conditions.mean_delay_seconds * math.sqrt(2 * overruns)
+
+
 def delay_model(problem: Problem, boarding_rates: Floats) -> DelayModel:
     conditions, draw, size = problem.conditions, np.random.default_rng(0), _ROWS_PER_SAMPLE * WIDTH
     strata = np.tile(np.arange(size), (_ROWS // _ROWS_PER_SAMPLE, 1))
     chances = (draw.permuted(strata, axis=1) + draw.random(strata.shape)) / size
     overruns = wrapping_rows(_ROWS)
     overruns[:] = overruns_of(conditions, chances.reshape(-1, WIDTH))
-    # The standard deviation of all the overruns along the line.
-    variance = 2 * conditions.delay_probability * len(problem.line.stations)
     return DelayModel(
         conditions.has_delays,
         float(conditions.recovery_share),
         float(conditions.seconds_per_passenger),
-        conditions.mean_delay_seconds * math.sqrt(variance),
+        usual_slack(problem),
         boarding_rates,
         overruns,
     )

@@ -31,7 +31,7 @@ _FEWEST_RUNS, _MOST_RUNS = 2 * WIDTH, 1000
 # A run takes about this for each hour, station and other station, plus so many more stations.
 _RUN_SECONDS, _OVERHEAD_STATIONS = 2.7e-8, 150
 # There are as many runs as take about this long.
-_RUNS_SECONDS, _SLOWER_MACHINE = 0.3, 1.5
+_RUNS_SECONDS, _SLOWER_MACHINE = 0.15, 1.5
 # A train that ended earlier than this before the first passenger is not expected to be so late.
 _LATEST_SECONDS = 1800
 
@@ -161,9 +161,9 @@ def delays_of(
     counted = (runs.start <= times) & (times < runs.end)
     counted &= ~np.isin(records["role"], (EMPTY, THROUGH))[events["trip"]].repeat(2)
     ends = 2 * records["last"][counted[2 * records["last"]]]
-    # The same trips get the same overruns, in whatever order they are listed.
+    # The same stops get the same overruns, however they are listed, and even if moved a little.
     table = links.trips
-    order = np.lexsort((table.events["way"], table.events["station"], table.times[1::2].round(3)))
+    order = np.lexsort((table.times[1::2].round(3), table.events["way"], table.events["station"]))
     costs: list[float] = []
     at_ends, total = [], np.zeros((len(times), WIDTH))
     for _ in range(math.ceil(count / WIDTH)):

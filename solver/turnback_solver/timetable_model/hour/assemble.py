@@ -12,7 +12,7 @@ from turnback_solver.arrays.demand import HourlyDemand
 from turnback_solver.arrays.railway import SECONDS_PER_HOUR, Railway, train_capacities, with_through
 from turnback_solver.arrays.scheme import SchemeArray, canonical, to_array, to_scheme
 from turnback_solver.compiled.arrays import Ints, Records
-from turnback_solver.evaluation import Evaluation, Violation
+from turnback_solver.evaluation import Evaluation
 from turnback_solver.problem import Problem
 from turnback_solver.rules import Rule
 from turnback_solver.schemes.assignment import Assignment, Hops
@@ -25,15 +25,15 @@ from turnback_solver.timetable import (
     TimetableFigures,
     TimetableStatus,
 )
-from turnback_solver.timetable_model.hour.cycle import Cycle, trip_count
+from turnback_solver.timetable_model.hour.cycle import Cycle
 from turnback_solver.timetable_model.hour.full_hour import hour_of_trips
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.model import TimetableModel, model_of_an_hour
 from turnback_solver.timetable_model.performance import SimulatedTrips, performance_of, simulated
-from turnback_solver.timetable_model.pricing import PricedTrips, linked, price
+from turnback_solver.timetable_model.pricing import LinkedTrips, PricedTrips, linked, price
 from turnback_solver.timetable_model.public_trips import public_trips, table_of
-from turnback_solver.timetable_model.trips import NONE, THROUGH, Trips, selected
-from turnback_solver.timetable_model.violations import PLAN_RULES, violations_of
+from turnback_solver.timetable_model.trips import NONE, THROUGH, selected
+from turnback_solver.timetable_model.violations import PLAN_RULES, cycle_violations, violations_of
 
 _SECONDS_PER_EVENT = 2e-5
 
@@ -78,16 +78,19 @@ def priced_cycle(
     )
     order = np.lexsort((starts, records["direction"], records["role"] == THROUGH))
     trips = selected(trips, order, -origin - SECONDS_PER_HOUR * hours[order], trips.period)
-    return _priced(model, plan.demand, scheme[slots], trips)
+    return priced_hour(price(linked(model, trips)), plan.demand, scheme[slots])
 
 
 def repriced(problem: Problem, demand: HourlyDemand, stored: Timetable) -> PricedHour:
-    model = model_of_an_hour(problem, demand)
-    trips = table_of(model, stored.scheme.routes, stored.trips, stored.through_trips)
-    scheme, hour = to_array(model.problem, stored.scheme), float(SECONDS_PER_HOUR)
-    _keep_duties(model, trips.records, stored.duties)
-    again = _priced(model, demand, scheme, trips._replace(period=hour))
+    priced = price(stored_links(model_of_an_hour(problem, demand), stored))
+    again = priced_hour(priced, demand, to_array(problem, stored.scheme))
     return replace(again, timetable=replace(again.timetable, notices=stored.notices))
+
+
+def stored_links(model: TimetableModel, stored: Timetable) -> LinkedTrips:
+    trips = table_of(model, stored.scheme.routes, stored.trips, stored.through_trips)
+    _keep_duties(model, trips.records, stored.duties)
+    return linked(model, trips._replace(period=float(SECONDS_PER_HOUR)))
 
 
 def _keep_duties(model: TimetableModel, records: Records, duties: Sequence[Duty]) -> None:
@@ -110,11 +113,9 @@ def outside_a_plan(timetable: Timetable) -> Timetable:
     return replace(timetable, violations=tuple(kept))
 
 
-def _priced(
-    model: TimetableModel, demand: HourlyDemand, scheme: SchemeArray, trips: Trips
-) -> PricedHour:
+def priced_hour(planned: PricedTrips, demand: HourlyDemand, scheme: SchemeArray) -> PricedHour:
     """The line's own trips come first."""
-    priced, problem = simulated(price(linked(model, trips))), model.problem
+    priced, model, problem = simulated(planned), planned.model, planned.model.problem
     journeys, own, cost = priced.journeys, np.flatnonzero(priced.own), priced.cost
     carries_all = not journeys.stranded
     if not carries_all:
@@ -122,7 +123,7 @@ def _priced(
         cost = replace(cost, **unknown)
     assignment = _assignment(priced, scheme) if carries_all else None
     evaluation = describe(problem, model.railway, demand, scheme, assignment)
-    found = [*violations_of(priced), *_long_cycle(model, scheme)]
+    found = [*violations_of(priced), *cycle_violations(problem.plan_rules, scheme)]
     told_by_trips = Rule.FLEET_SIZE, Rule.DEMAND_NOT_CARRIED
     found += (each for each in evaluation.violations if each.rule not in told_by_trips)
     violations = tuple(sorted(found, key=lambda each: each.rule.value))
@@ -159,24 +160,25 @@ def _priced(
     return PricedHour(timetable, replace(evaluation, cost=cost, violations=violations), priced)
 
 
-def _long_cycle(model: TimetableModel, scheme: SchemeArray) -> Iterator[Violation]:
-    if (count := trip_count(scheme)) > (most := model.problem.plan_rules.max_trains_per_cycle):
-        message = (
-            f"The scheme has {count} trains each way before it repeats; the most allowed is {most}."
-        )
-        yield Violation(rule=Rule.TRAINS_PER_CYCLE, message=message, value=count, limit=most)
-
-
 def _duties(priced: PricedTrips, own: Ints) -> Iterator[Duty]:
     records, types = priced.trips.records, priced.model.problem.train_types
     following, hours = dict(enumerate(records["next"].tolist())), records["cycles"].tolist()
-    for index in own[priced.starts[own].argsort(kind="stable")].tolist():
-        train_type, legs, hour = types[records["train"][index]].id, [], 0
+    entering = records["previous"][own] == NONE
+    for index in own[np.lexsort((priced.starts[own], ~entering))].tolist():
+        train_type, legs, hour, start = (
+            types[records["train"][index]].id,
+            [],
+            0,
+            priced.starts[index],
+        )
         while index in following:
             legs.append(Leg(trip_index=index, hour=hour))
-            index = following.pop(index)
-            hour += hours[index]
-        if legs:
+            end, index = priced.ends[index], following.pop(index)
+            hour += hours[index] if index != NONE else 0
+        if legs and index == NONE:
+            trains = math.ceil(hour + (end - start) / SECONDS_PER_HOUR)
+            yield Duty(train_type=train_type, trains=trains, legs=tuple(legs), leaves_service=True)
+        elif legs:
             yield Duty(train_type=train_type, trains=hour, legs=tuple(legs))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turnback_solver.arrays.railway import KM_TOLERANCE
 from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Ints
 from turnback_solver.compiled.draws import below, uniform
@@ -114,15 +115,27 @@ def _layout_hash(scheme: SchemeArray) -> int:
 
 @kernel
 def suits_a_plan(model: PlanModel, scheme: SchemeArray) -> bool:
-    fits = 0 < repeats_and_trips(scheme)[1] <= model.limits.trains_per_cycle
+    repeats, trips = repeats_and_trips(scheme)
+    fits = 0 < trips <= model.limits.trains_per_cycle
+    fits = fits and not (model.limits.whole_minutes and 60 % repeats)
     fits = fits and may_interleave(model.railway, scheme, model.track.headway)
     return fits and keeps_scheme_rules(model, scheme) and not impose_pins(model.railway, scheme)
+
+
+@subroutine
+def km_excess(model: PlanModel, scheme: SchemeArray) -> float:
+    """The share of its train-km that are beyond the limit."""
+    km = 0.0
+    for route in scheme[: len(scheme) * (model.limits.km < math.inf)]:
+        if route.frequency:
+            km += route.frequency * round_trip(model.railway, route)[2]
+    return 1 - model.limits.km / km if km > model.limits.km + KM_TOLERANCE / 2 else 0.0
 
 
 @kernel
 def estimated_cost(model: PlanModel, scheme: SchemeArray, scratch: Scratch) -> float:
     """The paper's cost with even intervals and loads, raised by the share of trains lacking."""
-    railway, lack = model.railway, 0.0
+    railway, lack = model.railway, km_excess(model, scheme)
     for kind in range(len(railway.trains)):
         needed, size = 0.0, model.limits.fleet_sizes[kind]
         for route in scheme:

@@ -31,6 +31,8 @@ class PlanLimits(NamedTuple):
     load_factor: float
     interval_seconds: float
     punctuality: float
+    km: float
+    whole_minutes: bool
     trains_per_cycle: int
     # Whether everyone must have a journey.
     carries_all: bool
@@ -61,6 +63,8 @@ def build_plan_model(problem: Problem, demand: HourlyDemand) -> PlanModel:
         float(rules.max_load_factor),
         float(rules.max_interval_seconds or math.inf),
         float(rules.min_punctuality or 0),
+        math.inf if rules.max_train_km is None else float(rules.max_train_km),
+        rules.whole_minutes,
         rules.max_trains_per_cycle,
         carries_all=True,
     )
@@ -87,5 +91,7 @@ def build_plan_model(problem: Problem, demand: HourlyDemand) -> PlanModel:
 
 def without_limits(model: PlanModel) -> PlanModel:
     fleets = np.full_like(model.limits.fleet_sizes, math.inf)
-    limits = PlanLimits(fleets, math.inf, math.inf, 0.0, MAX_TRAINS_PER_CYCLE, carries_all=False)
+    limits = PlanLimits(
+        fleets, math.inf, math.inf, 0.0, math.inf, False, MAX_TRAINS_PER_CYCLE, carries_all=False
+    )
     return model._replace(limits=limits)

@@ -29,6 +29,7 @@ from turnback_solver.timetable_model.dispatch import Dispatching, dispatch, empt
 from turnback_solver.timetable_model.hour.cycle import Cycle, trips_in
 from turnback_solver.timetable_model.hour.fleet import busy_trains, fit_inbound_phase
 from turnback_solver.timetable_model.hour.joint import joint_repeats, lay_out_trips
+from turnback_solver.timetable_model.hour.layouts import km_excess
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.journeys.crowding import crowding_cost
 from turnback_solver.timetable_model.journeys.hops import list_hops, longest_intervals
@@ -205,7 +206,7 @@ def score_as_planned(
         if summary.cost > most_cost:
             return False
     summary.excess = summary.excess_by_way[0] + summary.excess_by_way[1]
-    summary.excess += _fleet_excess(model, cycle, space.fleets)
+    summary.excess += _fleet_excess(model, cycle, space.fleets) + km_excess(model, cycle.scheme)
     return True
 
 

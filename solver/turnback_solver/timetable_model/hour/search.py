@@ -20,6 +20,7 @@ from turnback_solver.schemes.pinning import in_slots
 from turnback_solver.timetable_model.delays.runs import result_seconds
 from turnback_solver.timetable_model.hour.all_stop import all_stop_cycles
 from turnback_solver.timetable_model.hour.annealer import WORK_PER_TWO_WAY_STEP, free_times
+from turnback_solver.timetable_model.hour.bound import list_layouts
 from turnback_solver.timetable_model.hour.cycle import (
     Cycle,
     ScoredCycle,
@@ -29,7 +30,7 @@ from turnback_solver.timetable_model.hour.cycle import (
     start_count,
 )
 from turnback_solver.timetable_model.hour.full_hour import with_runs
-from turnback_solver.timetable_model.hour.layouts import empty_tries
+from turnback_solver.timetable_model.hour.layouts import empty_tries, suits_a_plan
 from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model, without_limits
 from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.hour.task import Found, PlanTask
@@ -44,6 +45,9 @@ _WEIGHTS = {
 }
 _TODAY_WEIGHT = 2.0
 _FRESH_START_SHARE, _TWO_WAY_SHARE, _BORROWED_SHARE = 0.05, 0.08, 0.08
+# So many listed layouts are timed before anything else, and then they get a share of the tasks.
+_FIRST_LAYOUTS, _LISTED_SHARE, _USUAL_DELAY_SHARE = 6, 0.7, 0.7
+_LISTED_STEPS_PER_TRIP = 100
 # Tasks lengthen as a layout earns more of them, up to this many times the first.
 _LONGEST_TASK = 24
 _FIRST_TASK_STEPS_PER_STOP = 4
@@ -64,6 +68,8 @@ class Goal:
         self.starts: list[SchemeArray] = []
         self.starts_tried = 0
         self.tries, self.work = empty_tries(), 0
+        # Layouts that are yet to be timed, with their bounds, from the lowest.
+        self.listed: deque[tuple[float, SchemeArray]] = deque()
         # Whether the blank has times that are hard to find again.
         self.has_times = False
         # Priced exactly. It breaks a limit only if none was found that keeps them.
@@ -77,6 +83,15 @@ class Goal:
     @property
     def to_beat(self) -> float:
         return self.best.quick_score if self.best else math.inf
+
+    @property
+    def has_promising_layout(self) -> bool:
+        """A bound counts no delays, and another layout is unlikely to save most of the best's."""
+        if not (self.listed and (kept := self.kept)):
+            return bool(self.listed)
+        return self.listed[0][0] < kept.cost - _USUAL_DELAY_SHARE * float(
+            kept.cycle.summary[0]["delay_cost"]
+        )
 
     def offer(self, exact: ScoredCycle) -> bool:
         """Tells whether it was notably better."""
@@ -102,9 +117,11 @@ class PlanSearch:
         """
         self._tracker, self._draw = tracker, random.Random(tracker.options.seed)
         self.model = model = build_plan_model(tracker.problem, tracker.demand)
-        self._timetable_model = None
-        if runs_delays and model.delays.has_delays:
-            self._timetable_model = model_of_an_hour(tracker.problem, tracker.demand)
+        self._hour = model_of_an_hour(tracker.problem, tracker.demand)
+        self._timetable_model = self._hour if runs_delays and model.delays.has_delays else None
+        # As in a `Listing`.
+        self.bound_without_expresses: float | None = None
+        self._lists_layouts, self._layouts_timed = starts is not None, 0
         railway, most_routes = model.railway, tracker.problem.rules.max_routes
         blank = empty_cycle(railway, most_routes, model.limits.trains_per_cycle)
         self.goals = {
@@ -179,6 +196,8 @@ class PlanSearch:
         tracker = self._tracker
         if self._lists_all_stop and not tracker.work:
             self._try_all_stop(must_end)
+        if self._lists_layouts and not must_end():
+            self._list_layouts()
         if tracker.elapsed_seconds > tracker.options.time_limit_seconds + GRACE_SECONDS:
             return
         # The goal of each open task, and the work that it was charged in advance.
@@ -221,7 +240,21 @@ class PlanSearch:
             if found.keeps_limits and must_end():
                 return
 
+    def _list_layouts(self) -> None:
+        self._lists_layouts, goal = False, self.goals[AlternativeKind.SHORT_TURNS]
+        self.bound_without_expresses, layouts = list_layouts(self._hour)
+        schemes = ((bound, in_slots(self.model.railway, each)) for bound, each in layouts)
+        if goal in self._weights:
+            goal.listed += (each for each in schemes if suits_a_plan(goal.model, each[1]))
+
     def _next_goal(self) -> Goal:
+        listing = self.goals[AlternativeKind.SHORT_TURNS]
+        if (
+            self._layouts_timed < _FIRST_LAYOUTS
+            and listing.has_promising_layout
+            and listing.starts_tried >= len(listing.starts)
+        ):
+            return listing
         waiting = [goal for goal in self._weights if goal.starts[goal.starts_tried :]]
         return min(waiting or self._weights, key=lambda goal: goal.work / self._weights[goal])
 
@@ -247,6 +280,13 @@ class PlanSearch:
             goal.starts_tried += 1
             cycle = goal.blank._replace(scheme=goal.starts[-goal.starts_tried % len(goal.starts)])
             return task(cycle=cycle, steps=4 * steps, needs_times=True)
+        if goal.has_promising_layout and (
+            self._layouts_timed < _FIRST_LAYOUTS or choice < _LISTED_SHARE
+        ):
+            self._layouts_timed += 1
+            cycle = goal.blank._replace(scheme=goal.listed.popleft()[1])
+            steps = _LISTED_STEPS_PER_TRIP * start_count(goal.model.railway, cycle.scheme)
+            return task(cycle=cycle, steps=steps, needs_times=True, has_neighbours=False)
         if choice > 1 - _BORROWED_SHARE and (scheme := self._borrowed(goal)) is not None:
             return task(cycle=goal.blank._replace(scheme=scheme), steps=steps, needs_times=True)
         choice = self._draw.random()

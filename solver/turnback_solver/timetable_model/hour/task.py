@@ -63,6 +63,7 @@ class PlanTask:
     needs_times: bool = False
     accuracy: Accuracy = Accuracy.QUICK
     fixed_scheme: bool = False
+    has_neighbours: bool = True
 
     @property
     def expected_work(self) -> int:
@@ -72,7 +73,7 @@ class PlanTask:
     @property
     def _neighbours(self) -> int:
         count = min(_MOST_NEIGHBOURS, 2 + self.steps // _STEPS_PER_NEIGHBOUR)
-        return 0 if self.fixed_scheme else count
+        return count if self.has_neighbours and not self.fixed_scheme else 0
 
     def run(self, halt: Flags) -> Found:
         draw = random.Random(self.seed)

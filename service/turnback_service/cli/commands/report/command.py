@@ -8,6 +8,7 @@ from typer import Argument, Option
 from turnback_service.cli.shared.exits import CommandError, ExitCode, exit_on_error
 from turnback_service.cli.shared.options.planning import (
     AlternativeName,
+    OtherTrips,
     ProblemFile,
     ResultFlags,
     TablesPath,
@@ -18,13 +19,14 @@ def report(
     *,
     problem: ProblemFile,
     result: Annotated[
-        str, Argument(metavar="RESULT", help="A result, scheme or timetable file, or -.")
+        str, Argument(metavar="RESULT", help="A result, scheme or list of trips, or -.")
     ],
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write an HTML page.")
     ] = None,
     tables: TablesPath = None,
     alternative: AlternativeName = None,
+    today: OtherTrips = None,
 ) -> None:
     """Write a result or a scheme as an HTML page, or as tables."""
     with exit_on_error():
@@ -34,6 +36,6 @@ def report(
         from turnback_service.cli.shared.destinations import check_destinations
         from turnback_service.cli.shared.report_files import table_files, write_reports
 
-        check_destinations([("--output", output), *table_files(tables)], [problem, result])
+        check_destinations([("--output", output), *table_files(tables)], [problem, result, today])
         wanted = ResultFlags(report=output, tables=tables)
-        write_reports(read_subject(problem, result, alternative), wanted)
+        write_reports(read_subject(problem, result, alternative, today), wanted)

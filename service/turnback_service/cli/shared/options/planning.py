@@ -27,7 +27,20 @@ TodayFile = Annotated[
     str | None,
     Option(
         metavar="FILE",
-        help="What runs today, to compare with: a scheme or result, or with --day a schedule.",
+        help="What runs today, to compare with: a scheme, schedule or result.",
+    ),
+]
+OtherTrips = Annotated[
+    str | None,
+    Option(
+        metavar="FILE", help="Trips to set beside these: a result, schedule or working timetable."
+    ),
+]
+WhatIfs = Annotated[
+    list[str] | None,
+    Option(
+        metavar="SETTINGS",
+        help='Also plan with these, as in "demand_scale=1.2;closed=Docks". Repeatable.',
     ),
 ]
 WholeDay = Annotated[
@@ -38,8 +51,8 @@ AlternativeName = Annotated[
     str | None,
     Option(
         metavar="KIND",
-        help="Of a plan: all-stop, short-turns, one-express, expresses or today. "
-        "[default: recommended]",
+        help="Of a plan: all-stop, short-turns, one-express, expresses, within-today or "
+        "today. [default: recommended]",
     ),
 ]
 Runnable = Annotated[bool, Option("--runnable", help="Accept only schemes that have a timetable.")]
