@@ -50,6 +50,7 @@ nav:
       - plans.md
       - days.md
       - conditions.md
+      - what-ifs.md
       - branches.md
       - library.md
       - importing.md

@@ -116,7 +116,9 @@ def test_whole_minutes_are_kept_and_priced(problem):
 def test_a_plan_beside_its_own_trips_saves_nothing(problem, whole_day, shared):
     problem = with_through(problem, ("BCD", 2)) if shared else problem
     problem = as_day(problem) if whole_day else problem
-    answer = (turnback.plan_day if whole_day else turnback.plan)(problem, **QUICK)
+    answer = (turnback.plan_day if whole_day else turnback.plan)(
+        problem, **QUICK | {"work_limit": 10_000}
+    )
     answer.save_report("tables")
     answer.save_report("tables.xlsx")
     for trips in (answer.schedule, "tables", "tables.xlsx"):
@@ -138,7 +140,7 @@ def test_an_edited_working_timetable_names_its_conflict(problem):
     with path.open("w", encoding="cp1252", newline="") as file:
         csv.writer(file, delimiter=";").writerows(rows)
     book = openpyxl.load_workbook("tables.xlsx")
-    book["Working timetable outbound"]["E2"] = shift
+    book["Working-timetable-outbound"]["E2"] = shift
     book.save("tables.xlsx")
     printed = [
         run("evaluate", "line.json", each, "--today", "result.json").stdout

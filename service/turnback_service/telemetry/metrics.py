@@ -10,10 +10,10 @@ from prometheus_client.registry import Collector
 
 from turnback.v1.job_pb2 import JobState
 from turnback.v1.solve_pb2 import METHOD_AUTO, Method, Result, SolveOptions, SolveStatus
+from turnback_service.messages.bounds import gap_without_expresses
 from turnback_service.telemetry import callers
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
-from turnback_service.messages.bounds import gap_without_expresses
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 65, 120, 300, 900, 3600)
 _PLANS = ("plan", "day_plan")

@@ -13,7 +13,8 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.scoring import Accuracy, Workspace, workspace
 from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS
 
-_DRAWS_PER_TRIP = 4
+# Among other lines' trains, the order that is drawn settles most of the cost.
+_DRAWS_PER_TRIP, _TIMES_AMONG_OTHERS = 4, 3
 _REPAIR_STEPS, _PHASE_STEPS = 150, 24
 _COLD = 5e-5
 # What a step on both directions together counts for, beside one on the quick cost.
@@ -31,7 +32,8 @@ def free_times(model: PlanModel, starts: int) -> int:
 
 
 def draws_for(model: PlanModel, cycle: Cycle) -> int:
-    return _DRAWS_PER_TRIP * start_count(model.railway, cycle.scheme) - 3
+    draws = _DRAWS_PER_TRIP * start_count(model.railway, cycle.scheme) - 3
+    return draws * (_TIMES_AMONG_OTHERS if len(model.railway.through) else 1)
 
 
 class Annealer:

@@ -5,7 +5,7 @@ timetable that would suit that pair alone.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import combinations, islice, pairwise, product
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Listing(NamedTuple):
     layouts: list[tuple[float, SchemeArray]]
 
 
-def list_layouts(model: TimetableModel) -> Listing:
+def list_layouts(model: TimetableModel, must_end: Callable[[], object] = bool) -> Listing:
     if model.track.ring:
         return Listing(None, [])
     line = _Line(model)
@@ -50,8 +50,10 @@ def list_layouts(model: TimetableModel) -> Listing:
     layouts = sum(each * math.comb(most_trips, count) for count, each in enumerate(sets, 1))
     if size <= _MOST_ROUTES and sum(sets) <= _MOST_ROUTE_SETS and layouts <= _MOST_LAYOUTS:
         routes = _Routes(line, paths)
-        if layouts * len(routes.trips) <= _MOST_FIGURES:
-            return routes.listing(most_routes)
+        if layouts * len(routes.trips) <= _MOST_FIGURES and (
+            found := routes.listing(most_routes, must_end)
+        ):
+            return found
     return Listing(None if model.track.has_choice_of_way else line.bound_by_sections(), [])
 
 
@@ -167,8 +169,28 @@ class _Routes:
         )
         self._km = 2 * self._covers @ railway.sections["km"]
         stand, turn = railway.stations["stop_hours"], railway.stations["turn_hours"]
-        self._hours = self._covers @ railway.sections["run_hours"].sum(axis=1) + 2 * stops @ stand
-        self._hours += (turn - stand)[routes["first"]] + (turn - stand)[routes["last"]]
+        hours = self._covers @ railway.sections["run_hours"].sum(axis=1) + 2 * stops @ stand
+        hours += (turn - stand)[routes["first"]] + (turn - stand)[routes["last"]]
+        types, is_type = (
+            railway.trains[routes["train"]],
+            routes["train"][:, None] == np.arange(len(railway.trains)),
+        )
+        self._hours = hours[:, None] * is_type
+        self._distance_costs, self._places = (
+            self._km * types["cost_per_km"],
+            self._covers * types["capacity"][:, None],
+        )
+        # Of sections and turn-backs: what a train an hour uses, and what there is.
+        at = np.arange(count)
+        uses = np.hstack(
+            [self._covers, routes["first"][:, None] == at, routes["last"][:, None] == at]
+        )
+        free = railway.terms[0]["max_section_frequency"] - railway.sections["through_frequency"]
+        limits = np.hstack(
+            [free, railway.stations["start_capacity"], railway.stations["end_capacity"]]
+        )
+        distinct = np.unique(np.vstack([uses, limits + _SLACK]), axis=1)
+        self._uses, self._limits = distinct[:-1].copy(), distinct[-1]
 
         # Pairs of stations that the same routes serve alike are taken together.
         every = np.concatenate([routes, railway.through], dtype=routes.dtype)
@@ -191,9 +213,10 @@ class _Routes:
         self._waiting = line.waiting(counts[:, None], counts)
         self._least_waiting = self._waiting.min() * self.trips.sum()
         self._cells = (direct * len(counts) + kinds[:, origin] - direct).astype(float)
+        self._through_cells = railway.through["frequency"] @ self._cells[len(routes) :]
 
-    def listing(self, most_routes: int) -> Listing:
-        railway, found = self._line.model.railway, list[tuple[float, list[int], list[int]]]()
+    def listing(self, most_routes: int, must_end: Callable[[], object]) -> Listing | None:
+        railway, found = self._line.model.railway, list[tuple[float, list[int], list[float]]]()
         needed = railway.sections["through_frequency"] == 0
         needed &= (self._line.flows.max(axis=1) > 0) | (
             railway.terms[0]["min_section_frequency"] > 0
@@ -203,6 +226,8 @@ class _Routes:
             sets = sets[(self._covers[:, needed] > 0)[sets].any(axis=1).all(axis=1)]
             frequencies = self._frequencies(count)
             for start in range(0, len(sets) * len(frequencies), _LAYOUTS_AT_ONCE):
+                if must_end():
+                    return None
                 numbers = np.arange(
                     start, min(start + _LAYOUTS_AT_ONCE, len(sets) * len(frequencies))
                 )
@@ -217,16 +242,15 @@ class _Routes:
                     bounds[best].tolist(), routes[best].tolist(), trains[best].tolist(), strict=True
                 )
                 found = sorted(found)[:_LAYOUTS_KEPT]
-        return Listing(
-            found[0][0] if found else math.inf, [(b, self._scheme(*rest)) for b, *rest in found]
-        )
+        layouts = [(bound, self._scheme(own, each)) for bound, own, each in found]
+        return Listing(found[0][0] if found else math.inf, layouts)
 
-    def _scheme(self, routes: list[int], frequencies: list[int]) -> SchemeArray:
+    def _scheme(self, routes: list[int], frequencies: list[float]) -> SchemeArray:
         scheme = self._routes[routes]
         scheme["frequency"] = frequencies
         return scheme
 
-    def _frequencies(self, count: int) -> Ints:
+    def _frequencies(self, count: int) -> Floats:
         """[choice, route]: those of so many routes that make a short enough cycle."""
         terms, rules = self._line.model.railway.terms[0], self._line.model.problem.plan_rules
         found = []
@@ -240,40 +264,35 @@ class _Routes:
                 is_whole = not (rules.whole_minutes and 60 % repeats)
                 if is_whole and repeats * totals[-1] <= terms["max_departures_per_hour"]:
                     found.append([repeats * each for each in trips])
-        return np.array(found, np.int64).reshape(-1, count)
+        return np.array(found, float).reshape(-1, count)
 
-    def _bounds(self, routes: Ints, frequencies: Ints, most: float) -> Floats:
+    def _bounds(self, routes: Ints, frequencies: Floats, most: float) -> Floats:
         """Infinite for one that breaks a rule, and perhaps for one above the most."""
-        line, railway, own = self._line, self._line.model.railway, self._routes
-        np.put_along_axis(trains := np.zeros((len(routes), len(own))), routes, frequencies, axis=1)
-        types, sections = railway.trains[own["train"]], railway.sections
-        every = trains @ self._covers + sections["through_frequency"]
-        fits = (every <= railway.terms[0]["max_section_frequency"]).all(axis=1)
-        for end, limit in (("first", "start_capacity"), ("last", "end_capacity")):
-            places = np.unique(own[end])
-            fits &= (
-                trains @ (own[end][:, None] == places) <= railway.stations[limit][places] + _SLACK
-            ).all(axis=1)
-        fleets = np.ceil(
-            trains
-            @ (self._hours[:, None] * (own["train"][:, None] == np.arange(len(railway.trains))))
-            - _SLACK
-        )
-        fits &= (fleets <= railway.trains["fleet_size"]).all(axis=1)
-        most_km = line.model.problem.plan_rules.max_train_km
-        fits &= most_km is None or trains @ self._km <= most_km + KM_TOLERANCE
+        line, railway, kept = self._line, self._line.model.railway, np.arange(len(routes))
+        sections, trains, rules = railway.sections, railway.trains, line.model.problem.plan_rules
 
-        costs = fleets @ railway.trains["cost_per_hour"] + trains @ (
-            self._km * types["cost_per_km"]
-        )
-        fits &= costs + line.riding + self._least_waiting < most
+        def total(by_route: Floats) -> Floats:
+            # Not a product of matrices, whose threads crawl on a busy machine.
+            return np.asarray(
+                np.einsum("lr,lr...->l...", frequencies[kept], by_route[routes[kept]])
+            )
 
-        trains, bounds = trains[fits], np.full(len(fits), np.inf)
-        places = trains @ (self._covers * types["capacity"][:, None]) + sections["through_room"]
-        costs = costs[fits] + line.section_costs(every[fits], places).sum(axis=1) + line.riding
-        fits[fits] = is_near = costs < most
-        trains, costs = trains[is_near], costs[is_near]
-        through = np.broadcast_to(railway.through["frequency"], (len(trains), len(railway.through)))
-        cells = np.hstack([trains, through]) @ self._cells
-        bounds[fits] = costs + (self._waiting.take(cells.astype(np.intp)) * self.trips).sum(axis=1)
+        kept = kept[(total(self._uses) <= self._limits).all(axis=1)]
+        fleets = np.ceil(total(self._hours) - _SLACK)
+        costs = (
+            (fleets * trains["cost_per_hour"]).sum(axis=1)
+            + total(self._distance_costs)
+            + line.riding
+        )
+        fits = (fleets <= trains["fleet_size"]).all(axis=1) & (costs + self._least_waiting < most)
+        fits &= rules.max_train_km is None or total(self._km) <= rules.max_train_km + KM_TOLERANCE
+        kept, costs = kept[fits], costs[fits]
+        every, places = (
+            total(self._covers) + sections["through_frequency"],
+            total(self._places) + sections["through_room"],
+        )
+        costs += line.section_costs(every, places).sum(axis=1)
+        kept, costs = kept[fits := costs + self._least_waiting < most], costs[fits]
+        cells, bounds = total(self._cells) + self._through_cells, np.full(len(routes), np.inf)
+        bounds[kept] = costs + (self._waiting.take(cells.astype(np.intp)) * self.trips).sum(axis=1)
         return bounds

@@ -1,5 +1,7 @@
 """Small random changes to a cycle's times and stops."""
 
+import math
+
 from turnback_solver.arrays.scheme import RouteRecord, SchemeArray
 from turnback_solver.compiled.arrays import Records
 from turnback_solver.compiled.draws import below, uniform
@@ -13,10 +15,11 @@ from turnback_solver.timetable_model.hour.cycle import Cycle, period_of, trips_i
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.starts import lag_of, skipped_seconds
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
-from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS
+from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS, turn_seconds
 from turnback_solver.timetable_model.trips import THROUGH
 
 NO_CHANGE = -1
+_TIGHT_TURN_SHARE = 0.06
 # Where trains run late: the changes of time that give all trips a hold or supplements, and those
 # that change the slack at turn-backs.
 _SHARE_FOR_ALL_TRIPS, _SLACK_SHARE = 0.25, 0.2
@@ -43,6 +46,8 @@ def change_times(model: PlanModel, before: Cycle, cycle: Cycle, phase_share: flo
             return direction
     if uniform() < phase_share:
         cycle.summary[0].inbound_phase += _draw_seconds(period / 2)
+    elif choice < _TIGHT_TURN_SHARE:
+        changed = _tighten_turn(model.track.stations, cycle, trip)
     elif choice < 0.45 or (trip.role == THROUGH and choice >= 0.73):
         trip.earliest += _draw_seconds(period / len(trips))
     elif choice < 0.65:
@@ -122,6 +127,28 @@ def _start_as_dispatched(cycle: Cycle, direction: int) -> Records:
 def _draw_seconds(most: float) -> float:
     """Either way, and as often small as large."""
     return float(round(max(1.0, most) ** uniform()) * (2 * below(2) - 1))
+
+
+@subroutine
+def _tighten_turn(stations: Records, cycle: Cycle, trip: Records) -> bool:
+    """Moves it, or its whole route, so that it just follows or precedes a trip the other way.
+
+    Only such times save a train, and a random shift seldom finds them.
+    """
+    others, period = trips_in(cycle, 1 - trip.direction), period_of(cycle)
+    other, follows = others[below(len(others))], uniform() < 0.5
+    first, second = (other, trip) if follows else (trip, other)
+    if first.destination != second.origin or trip.role == THROUGH or other.role == THROUGH:
+        return False
+    place, phase = stations[first.destination], cycle.summary[0].inbound_phase
+    lack = first.arrives + 2 * place.half_stop + turn_seconds(place, first, period) - second.leaves
+    lack += phase * (first.direction - second.direction)
+    lack = math.ceil(lack - round(lack / period) * period)
+    whole_route, own = uniform() < 0.5, trip.leaves
+    for each in trips_in(cycle, trip.direction):
+        if each.route == trip.route and (whole_route or each.leaves == own):
+            each.earliest += lack if follows else -lack
+    return bool(lack)
 
 
 @subroutine

@@ -253,13 +253,15 @@ def _interval_excess(model: PlanModel, space: Travel) -> float:
 
 @inlined
 def _load_excess(model: PlanModel, trips: Trips, space: Travel) -> float:
-    highest, most = 0.0, model.limits.load_factor
+    """Over all its trips, so that relieving any one of them shows."""
+    excess, most = 0.0, model.limits.load_factor
     for trip in trips.records:
         fullest = 0.0
         for event in range(trip.first, trip.last):
             fullest = max(fullest, space.loads.on_board[event] * trips.events[event].stops)
-        highest = max(highest, fullest / train_capacity(model.railway, trip))
-    return highest / most - 1 if highest > most + LOAD_FACTOR_TOLERANCE / 2 else 0.0
+        factor = fullest / train_capacity(model.railway, trip)
+        excess += factor / most - 1 if factor > most + LOAD_FACTOR_TOLERANCE / 2 else 0.0
+    return excess
 
 
 @inlined

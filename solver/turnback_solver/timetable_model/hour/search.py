@@ -2,6 +2,7 @@
 
 import math
 import random
+from bisect import insort
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -47,7 +48,10 @@ _TODAY_WEIGHT = 2.0
 _FRESH_START_SHARE, _TWO_WAY_SHARE, _BORROWED_SHARE = 0.05, 0.08, 0.08
 # So many listed layouts are timed before anything else, and then they get a share of the tasks.
 _FIRST_LAYOUTS, _LISTED_SHARE, _USUAL_DELAY_SHARE = 6, 0.7, 0.7
-_LISTED_STEPS_PER_TRIP = 100
+# A layout that has been timed goes back into the queue, as if its bound were this share higher.
+_LISTED_STEPS_PER_TRIP, _BOUND_PER_TRY = 100, 0.004
+# Of the time limit.
+_MOST_LISTING_SHARE = 0.25
 # Tasks lengthen as a layout earns more of them, up to this many times the first.
 _LONGEST_TASK = 24
 _FIRST_TASK_STEPS_PER_STOP = 4
@@ -197,7 +201,7 @@ class PlanSearch:
         if self._lists_all_stop and not tracker.work:
             self._try_all_stop(must_end)
         if self._lists_layouts and not must_end():
-            self._list_layouts()
+            self._list_layouts(must_end)
         if tracker.elapsed_seconds > tracker.options.time_limit_seconds + GRACE_SECONDS:
             return
         # The goal of each open task, and the work that it was charged in advance.
@@ -240,9 +244,15 @@ class PlanSearch:
             if found.keeps_limits and must_end():
                 return
 
-    def _list_layouts(self) -> None:
+    def _list_layouts(self, must_end: Callable[[], object]) -> None:
         self._lists_layouts, goal = False, self.goals[AlternativeKind.SHORT_TURNS]
-        self.bound_without_expresses, layouts = list_layouts(self._hour)
+        tracker = self._tracker
+        # With a work limit, the result must not depend on the clock.
+        share = 1 if tracker.options.work_limit else _MOST_LISTING_SHARE
+        deadline = tracker.elapsed_seconds + share * tracker.options.time_limit_seconds
+        self.bound_without_expresses, layouts = list_layouts(
+            self._hour, lambda: must_end() or tracker.elapsed_seconds > deadline
+        )
         schemes = ((bound, in_slots(self.model.railway, each)) for bound, each in layouts)
         if goal in self._weights:
             goal.listed += (each for each in schemes if suits_a_plan(goal.model, each[1]))
@@ -284,11 +294,13 @@ class PlanSearch:
             self._layouts_timed < _FIRST_LAYOUTS or choice < _LISTED_SHARE
         ):
             self._layouts_timed += 1
-            cycle = goal.blank._replace(scheme=goal.listed.popleft()[1])
+            bound, scheme = goal.listed.popleft()
+            insort(goal.listed, (bound * (1 + _BOUND_PER_TRY), scheme), key=lambda each: each[0])
+            cycle = goal.blank._replace(scheme=scheme)
             steps = _LISTED_STEPS_PER_TRIP * start_count(goal.model.railway, cycle.scheme)
             return task(cycle=cycle, steps=steps, needs_times=True, has_neighbours=False)
-        if choice > 1 - _BORROWED_SHARE and (scheme := self._borrowed(goal)) is not None:
-            return task(cycle=goal.blank._replace(scheme=scheme), steps=steps, needs_times=True)
+        if choice > 1 - _BORROWED_SHARE and (fewer := self._borrowed(goal)) is not None:
+            return task(cycle=goal.blank._replace(scheme=fewer), steps=steps, needs_times=True)
         choice = self._draw.random()
         if goal.fixed_scheme:
             steps = _TODAY_STEPS_PER_TRIP * len(goal.blank.trips) // 2

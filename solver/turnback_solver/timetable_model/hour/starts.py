@@ -4,6 +4,8 @@ A trip's *phase* is when an all-stop train that kept pace with it would leave th
 station, so trips with different ends can be spaced by their phases.
 """
 
+import math
+
 from turnback_solver.arrays.railway import SECONDS_PER_HOUR
 from turnback_solver.arrays.scheme import RouteRecord
 from turnback_solver.compiled.arrays import Records
@@ -17,7 +19,7 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.trips import THROUGH
 from turnback_solver.track import INBOUND, OUTBOUND
 
-_THROUGH_PHASES_TRIED = 6
+_SPACING_ROUNDS, _PHASES_TRIED = 3, 9
 
 
 @subroutine
@@ -37,8 +39,11 @@ def draw_starts(model: PlanModel, cycle: Cycle, evenly: bool) -> None:
         for other in own:
             earlier += other.leaves < trip.leaves
         trip.earliest = earlier * period_of(cycle) / len(own) if evenly else trip.leaves
-    for index in range(len(own), len(outbound)):
-        outbound[index].earliest = _clearest_phase(model, cycle, index)
+    for trip in outbound[len(own) :]:
+        trip.earliest = uniform() * SECONDS_PER_HOUR
+    # Among other lines' trains, few timetables are even enough, so each trip in turn finds room.
+    for turn in range(_SPACING_ROUNDS * len(outbound) if len(own) < len(outbound) else 0):
+        _space_out(model, cycle, len(outbound) - 1 - turn % len(outbound))
     for index in range(len(outbound)):
         phase = outbound[index].earliest
         outbound[index].earliest = round(lag_of(model, cycle, outbound[index]) + phase)
@@ -46,21 +51,37 @@ def draw_starts(model: PlanModel, cycle: Cycle, evenly: bool) -> None:
 
 
 @inlined
-def _clearest_phase(model: PlanModel, cycle: Cycle, index: int) -> float:
-    """For a through route: of a few, the one that is furthest from the trips before it."""
-    railway, best, widest = model.railway, 0.0, -1.0
-    route = route_at(railway, cycle.scheme, cycle.trips[index].route)
-    for _ in range(_THROUGH_PHASES_TRIED):
-        phase, room = uniform() * SECONDS_PER_HOUR / route.frequency, float(SECONDS_PER_HOUR)
-        for trip in cycle.trips[:index]:
-            other, apart = route_at(railway, cycle.scheme, trip.route), phase - trip.earliest
-            if share_track(railway, route, other):
-                repeats = other.frequency if trip.role == THROUGH else cycle.summary[0].repeats
-                step = meeting_seconds(route.frequency, repeats)
-                room = min(room, abs(apart - round(apart / step) * step))
-        if room > widest:
-            best, widest = phase, room
-    return best
+def _space_out(model: PlanModel, cycle: Cycle, index: int) -> None:
+    """Gives that trip, of a few phases, the one at which it is least near the others."""
+    railway, trips, least = model.railway, trips_in(cycle, OUTBOUND), math.inf
+    route, start = route_at(railway, cycle.scheme, trips[index].route), trips[index].earliest
+    repeats = _repeats_of(cycle, trips[index], route)
+    for attempt in range(_PHASES_TRIED):
+        phase, nearness = (
+            start
+            + (attempt > 0)
+            * (uniform() - 0.5)
+            * SECONDS_PER_HOUR
+            / repeats
+            / (1 + 7 * (attempt & 1)),
+            0.0,
+        )
+        for number in range(len(trips)):
+            other = route_at(railway, cycle.scheme, trips[number].route)
+            if number != index and share_track(railway, route, other):
+                theirs = _repeats_of(cycle, trips[number], other)
+                step, apart = meeting_seconds(repeats, theirs), phase - trips[number].earliest
+                gap = abs(apart - round(apart / step) * step)
+                nearness += math.gcd(repeats, theirs) * (
+                    1 / (gap + 1) ** 2 + 1 / (step - gap + 1) ** 2
+                )
+        if nearness < least:
+            trips[index].earliest, least = phase, nearness
+
+
+@inlined
+def _repeats_of(cycle: Cycle, trip: Records, route: RouteRecord) -> int:
+    return int(route.frequency if trip.role == THROUGH else cycle.summary[0].repeats)
 
 
 @subroutine
