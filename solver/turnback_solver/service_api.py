@@ -5,7 +5,7 @@ These names are not public: the two packages are released together.
 """
 
 from turnback_solver._fields import fields_of
-from turnback_solver.api import pricer_for, quickest_paths_on, resume, warm_for_evaluating
+from turnback_solver.api import lateness_in, section_flows, pricer_for, quickest_paths_on, resume, warm_for_evaluating
 from turnback_solver.conditions import PUNCTUAL_SECONDS
 from turnback_solver.costs import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS, has_paper_costs
 from turnback_solver.demand import clock_time
@@ -18,6 +18,7 @@ from turnback_solver.edits import (
     shift_trip,
     skip_stop,
 )
+from turnback_solver.lateness import Hold, LateTrip
 from turnback_solver.limits import (
     LONGEST_HOUR_SECONDS,
     MAX_ASSUMPTION_LENGTH,
@@ -98,6 +99,10 @@ __all__ = [
     "TURNBACK_SECONDS",
     "Checkpoints",
     "Speller",
+    "Hold",
+    "LateTrip",
+    "lateness_in",
+    "section_flows",
     "Track",
     "add_stop",
     "add_trip",

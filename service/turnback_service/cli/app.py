@@ -21,6 +21,7 @@ from turnback_service.cli.commands.submit import submit
 from turnback_service.cli.commands.sweep import sweep
 from turnback_service.cli.commands.timetable import timetable
 from turnback_service.cli.commands.watch.command import watch
+from turnback_service.cli.commands.workbench import workbench
 from turnback_service.cli.commands.worker import worker
 from turnback_service.cli.shared.options.groups import with_option_groups
 
@@ -54,6 +55,7 @@ def turnback(
 
 
 for command in (
+    workbench,
     plan,
     solve,
     evaluate,

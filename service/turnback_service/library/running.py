@@ -14,7 +14,7 @@ from turnback.v1 import problem_pb2, solve_pb2
 from turnback.v1.service_pb2 import SolveRequest
 from turnback_service.library.answer import Answer
 from turnback_service.library.arguments import require_known, require_problem
-from turnback_service.library.interrupts import solve_until_interrupted
+from turnback_service.library.interrupts import Solve, solve_until_interrupted
 from turnback_service.library.remote import run_job
 from turnback_service.library.server import Server, connected
 from turnback_service.messages import responses
@@ -36,16 +36,22 @@ def run(
     server: Server | str | None,
     progress: ShowProgress,
 ) -> Answer:
+    solve = prepared(problem, study, given, server)
+    with _shown(progress) as on_progress:
+        return Answer(problem, solve_until_interrupted(solve, on_progress))
+
+
+def prepared(
+    problem: Problem, study: Study | None, given: Mapping[str, Any], server: Server | str | None
+) -> Solve:
+    """The study, checked, for a caller that has its own way to stop it."""
     require_problem(problem)
     require_known(given, _OPTIONS, "an option")
     options = SolveOptions(study=study, **given)
     _check(options, problem)
     if server is None:
-        solve = partial(responses.solve, problem, options)
-    else:
-        solve = partial(_solve_on, server, problem, options)
-    with _shown(progress) as on_progress:
-        return Answer(problem, solve_until_interrupted(solve, on_progress))
+        return partial(responses.solve, problem, options)
+    return partial(_solve_on, server, problem, options)
 
 
 def _check(options: SolveOptions, problem: Problem) -> None:

@@ -28,7 +28,7 @@ def progress_display(console: Console) -> Iterator[Callable[[solve_pb2.Progress]
         return
     spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "Starting")
     with Live(spinner, console=console, transient=True, redirect_stdout=False):
-        yield lambda progress: spinner.update(text=Text(_described(progress)))
+        yield lambda progress: spinner.update(text=Text(described(progress)))
 
 
 class _PlainLines:
@@ -44,10 +44,10 @@ class _PlainLines:
         elapsed = progress.elapsed_seconds
         if stage != self._stage or elapsed >= self._next_seconds:
             self._stage, self._next_seconds = stage, elapsed + min(max(elapsed, 1), 60)
-            print(_described(progress), file=self._file, flush=True)
+            print(described(progress), file=self._file, flush=True)
 
 
-def _described(progress: solve_pb2.Progress) -> str:
+def described(progress: solve_pb2.Progress) -> str:
     if progress.phase == solve_pb2.PHASE_QUEUED:
         return "Waiting for a solver"
     if progress.phase == solve_pb2.PHASE_COMPILING:

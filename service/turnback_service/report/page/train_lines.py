@@ -14,7 +14,7 @@ from turnback_service.report.page import canvas
 from turnback_service.report.subject import Subject
 
 # The top of each class of load but the last. A train that is just full is not over its capacity.
-_CLASS_TOPS = (0.25, 0.5, 0.75, 1 + 1e-6)
+CLASS_TOPS = (0.25, 0.5, 0.75, 1 + 1e-6)
 # Fuller is also wider, so that it shows whatever the colours stand for.
 LOAD_CLASSES = (
     ("Up to 25% full", "#6fa8d6", 0.9),
@@ -98,7 +98,7 @@ class TrainLines:
         lines: list[tuple[str, list[tuple[int, int]]]] = []
         for (here, there), row, factor in zip(pairwise(events), rows, factors, strict=False):
             if row:
-                style = self._style(trip, through, bisect_left(_CLASS_TOPS, factor or 0))
+                style = self._style(trip, through, bisect_left(CLASS_TOPS, factor or 0))
                 start = round(here.arrival_seconds), row[0]
                 if not lines or (lines[-1][0], lines[-1][1][-1]) != (style, start):
                     lines.append((style, [start]))

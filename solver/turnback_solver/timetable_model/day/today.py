@@ -37,12 +37,16 @@ from turnback_solver.timetable_model.routes import RouteTable
 from turnback_solver.timetable_model.trips import (
     NONE,
     THROUGH,
+    Trips,
     joined,
 )
 
 
-def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternative:
-    table, blocks = RouteTable(model.railway), defaultdict(list)
+def linked_day(
+    model: DayModel, table: RouteTable, schedule: Schedule, halt: Halt
+) -> tuple[LinkedTrips, Trips, bool]:
+    """Also the trips as published, and whether other lines' had to be guessed."""
+    blocks = defaultdict(list)
     published = published_trips(model, table, schedule, halt)
     for index in published.records["leaves"].argsort(kind="stable").tolist():
         if (trip := schedule.trips[index]).block and trip.through_route_index is None:
@@ -55,6 +59,11 @@ def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternati
     links = cheapest_links(
         model, with_whole_stops(model, published), pairs, model.depots.with_runs, halt
     )
+    return links, published, guessed
+
+
+def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternative:
+    links, published, guessed = linked_day(model, table := RouteTable(model.railway), schedule, halt)
     day = simulated(price(links, Travelling(model, halt)), halt)
     shown = np.concatenate([published.times, day.trips.times[len(published.times) :]])
     return replace(

@@ -1,0 +1,71 @@
+"""`turnback workbench`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from turnback_service.address import Address
+from turnback_service.cli.shared.exits import CommandError, ExitCode, exit_on_error
+from turnback_service.cli.shared.options.connection import ConnectionFlags, OptionalServer
+
+if TYPE_CHECKING:
+    from turnback_service.library.server import Server
+
+
+def workbench(
+    *,
+    file: Annotated[Path | None, Argument(metavar="[FILE]", help="A problem to open.")] = None,
+    # Not TURNBACK_LISTEN, which is the service's and may name every interface.
+    listen: Annotated[
+        str, Option(metavar="HOST:PORT", help="Where to listen. Port 0 is any that is free.")
+    ] = "127.0.0.1:7460",
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the link.")] = False,
+    folder: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where work is kept. [default: your user's data folder]"),
+    ] = None,
+    server: OptionalServer = None,
+    connection: ConnectionFlags,
+) -> None:
+    """Import, plan, edit and export in the browser."""
+    with exit_on_error():
+        if not find_spec("nicegui"):
+            complaint = "the workbench is an extra: pip install 'turnback[workbench]'"
+            raise CommandError(ExitCode.FAILED, complaint)
+        try:
+            address = Address.parse(listen)
+        except ValueError as error:
+            raise CommandError(ExitCode.BAD_INPUT, f"--listen: {error}") from error
+        from platformdirs import user_data_path
+
+        from turnback_service.workbench.serving import serve
+        from turnback_service.workbench.work.workspace import Workspace
+        from turnback_solver import InvalidInputError
+
+        try:
+            workspace = Workspace(
+                folder or user_data_path("turnback") / "workbench",
+                _service(server, connection) if server else None,
+            )
+            if file:
+                workspace.open_problem(file)
+        except InvalidInputError as error:
+            raise CommandError(ExitCode.BAD_INPUT, *map(str, error.faults)) from error
+        serve(workspace, address, opens_browser=not no_browser)
+
+
+def _service(server: Address, connection: ConnectionFlags) -> "Server":
+    from turnback_service.client import Tls
+    from turnback_service.library.server import Server
+
+    tls = Tls(ca=connection.tls_ca, cert=connection.client_cert, key=connection.client_key)
+    file = connection.token_file
+    return Server(
+        str(server),
+        token=file.read_text(encoding="utf-8-sig", errors="replace").strip() if file else None,
+        tls=tls if connection.tls or tls != Tls() else None,
+        allow_plaintext_token=connection.allow_plaintext_token,
+        patience_seconds=connection.patience,
+    )

@@ -1,0 +1,1 @@
+"""The workbench: the library, on screens in a browser."""

@@ -1,0 +1,1 @@
+"""A module for each screen, and the frame that they share."""

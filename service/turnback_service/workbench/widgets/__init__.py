@@ -1,0 +1,1 @@
+"""The diagrams, fields and tables that screens are made of."""

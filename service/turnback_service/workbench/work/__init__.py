@@ -1,0 +1,1 @@
+"""What a planner has opened, planned and edited. Nothing here knows of a browser."""

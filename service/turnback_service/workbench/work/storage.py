@@ -1,0 +1,33 @@
+"""The files in which work is kept. Each is replaced whole, so a crash leaves the old or the new."""
+
+import json
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+M = TypeVar("M", bound=Message)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with NamedTemporaryFile(dir=path.parent, delete=False) as file:
+        file.write(data)
+    Path(file.name).replace(path)
+
+
+def write_message(path: Path, message: Message) -> None:
+    write_bytes(path, message.SerializeToString())
+
+
+def read_message(path: Path, kind: type[M]) -> M:
+    return kind.FromString(path.read_bytes())
+
+
+def write_notes(path: Path, notes: dict[str, Any]) -> None:
+    write_bytes(path, json.dumps(notes).encode())
+
+
+def read_notes(path: Path) -> dict[str, Any]:
+    return dict(json.loads(path.read_bytes())) if path.exists() else {}

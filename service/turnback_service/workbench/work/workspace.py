@@ -1,0 +1,117 @@
+"""The folder of projects, the one that is open, and the search that is under way."""
+
+import hashlib
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from turnback.v1 import problem_pb2
+from turnback_service.files.json_errors import UnreadableFileError
+from turnback_service.files.json_text import load_json
+from turnback_service.files.read import is_schedule, read_result_or_scheme
+from turnback_service.library.arguments import refuse
+from turnback_service.library.server import Server
+from turnback_service.library.storing import load_problem, load_schedule, load_scheme
+from turnback_solver import Fault, InvalidInputError, Problem
+from turnback_service.library.subjects import checked_result
+from turnback_service.messages.findings import Findings
+from turnback_service.messages.restore import restored
+from turnback_service.messages.encode import encode
+from turnback_service.workbench.work import storage
+from turnback_service.workbench.work.project import Project
+from turnback_service.workbench.work.search import Search
+from turnback_solver.service_api import raise_if_any, scheme_faults, under
+
+_CLOSING_SECONDS = 15
+
+
+class Workspace:
+    def __init__(self, folder: Path, server: Server | None = None) -> None:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.folder, self.server, self._lock = folder.resolve(), server, Lock()
+        self.search: Search | None = None
+        self.project: Project | None = None
+        self._projects: dict[str, Project] = {}
+        if (key := storage.read_notes(folder / "notes.json").get("open")) in self.names():
+            self.resume(key)
+
+    def names(self) -> dict[str, str]:
+        """Of the projects, by their keys, with the one that was changed last first."""
+        notes = sorted(self.folder.glob("projects/*/notes.json"), key=lambda f: -f.stat().st_mtime)
+        return {each.parent.name: storage.read_notes(each).get("name", "") for each in notes}
+
+    def resume(self, key: str) -> Project:
+        self.project = self._project(key)
+        storage.write_notes(self.folder / "notes.json", {"open": key})
+        return self.project
+
+    def open_problem(self, path: Path) -> Project:
+        """A problem that was opened before comes back with the work that was done on it."""
+        problem = load_problem(path)
+        message = encode(problem_pb2.Problem, problem).SerializeToString(deterministic=True)
+        if (key := hashlib.sha256(message).hexdigest()[:16]) not in self.names():
+            self._project(key).change(problem)
+        return self.resume(key)
+
+    def open_files(self, paths: list[Path]) -> None:
+        """A problem, a result, today's scheme or today's trips. The rest go with the problem."""
+        kinds = {path: _kind_of(path) for path in paths}
+        for path in sorted(paths, key=lambda each: kinds[each] != "problem"):
+            if kinds[path] == "problem":
+                self.open_problem(path)
+            elif not (project := self.project):
+                refuse(path.name, "does not hold its problem; open that with it, or before it")
+            elif kinds[path] == "result":
+                _open_result(project, path)
+            elif kinds[path] == "trips":
+                project.keep_today(load_schedule(path))
+            else:
+                scheme = load_scheme(path)
+                raise_if_any(under(path.name, scheme_faults(scheme, project.problem)))
+                project.keep_today(scheme)
+
+    @property
+    def running(self) -> Search | None:
+        return self.search if self.search and self.search.is_running else None
+
+    def start(self, project: Project, **asked: Any) -> None:
+        with self._lock:
+            if self.running:
+                refuse("", "A plan is already being made. Stop it, or wait for it.")
+            self.search = Search(project, self.server, **asked)
+
+    def close(self) -> None:
+        """Keeps the best plan that a search has found so far."""
+        if search := self.running:
+            search.stop.set()
+            search.wait(_CLOSING_SECONDS)
+
+    def _project(self, key: str) -> Project:
+        if key not in self._projects:
+            self._projects[key] = Project(self.folder / "projects" / key)
+        return self._projects[key]
+
+
+def _open_result(project: Project, path: Path) -> None:
+    message, findings = encode(problem_pb2.Problem, project.to_plan), Findings()
+    given = read_result_or_scheme(str(path), "scheme", findings)
+    try:
+        result = checked_result(message, given, findings)
+    except InvalidInputError as error:
+        raise InvalidInputError(Fault(path.name, each.message) for each in error.faults) from None
+    # The problem has now been given them, and is exported with the result.
+    result.ClearField("settings")
+    project.keep("plan", restored(Problem, message), result)
+
+
+def _kind_of(path: Path) -> str:
+    try:
+        document = load_json(str(path), may_be_result=True)
+    except UnreadableFileError as error:
+        refuse(path.name, str(error))
+    keys = document if isinstance(document, dict) else {}
+    if is_schedule(document):
+        return "trips"
+    if "status" in keys or "trips" in keys:
+        return "result"
+    return "scheme" if "routes" in keys else "problem"
