@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import StationFinder
@@ -28,7 +27,7 @@ def completed_line(
 ) -> Line:
     raw_stations = _with_listed_roles(raw_line.stations, settings)
     stop_seconds = _stop_seconds(raw_line, settings, reading)
-    turnbacks = _turnbacks(raw_stations, settings, top_frequency, reading)
+    turnbacks = _turnbacks(raw_stations, raw_line.ends, settings, top_frequency, reading)
     overtaking, depots = (_listed(key, raw_stations, settings) for key in ("overtaking", "depots"))
     stations = tuple(
         Station(
@@ -45,8 +44,13 @@ def completed_line(
         for station, seconds, turnback in zip(raw_stations, stop_seconds, turnbacks, strict=True)
     )
     sections = tuple(
-        _section(section, ends, settings, includes_stop=raw_line.times_include_stops)
-        for section, ends in zip(raw_line.sections, pairwise(stations), strict=True)
+        _section(
+            section,
+            (stations[start], stations[end]),
+            settings,
+            includes_stop=raw_line.times_include_stops,
+        )
+        for section, (start, end) in zip(raw_line.sections, raw_line.ends, strict=True)
     )
     return Line(stations=stations, sections=sections)
 
@@ -84,10 +88,10 @@ def _stop_seconds(raw_line: RawLine, settings: Settings, reading: Reading) -> li
 def _within_sections(usual: float, raw_line: RawLine, reading: Reading) -> list[float]:
     """Shortens the stops at both ends of a section that has no time for them."""
     seconds = [usual] * len(raw_line.stations)
-    for index, section in enumerate(raw_line.sections):
-        if section.seconds:
-            for at in (index, index + 1):
-                seconds[at] = min(seconds[at], math.floor(LONGEST_STOP_SHARE * section.seconds))
+    for section, ends in zip(raw_line.sections, raw_line.ends, strict=True):
+        for time in filter(None, (section.seconds, section.inbound_seconds)):
+            for at in ends:
+                seconds[at] = min(seconds[at], math.floor(LONGEST_STOP_SHARE * time))
     pairs = zip(raw_line.stations, seconds, strict=True)
     if shorter := [f"{quoted(each.label)} ({time:g} s)" for each, time in pairs if time < usual]:
         reading.assume(
@@ -98,7 +102,11 @@ def _within_sections(usual: float, raw_line: RawLine, reading: Reading) -> list[
 
 
 def _turnbacks(
-    stations: Sequence[RawStation], settings: Settings, top_frequency: float, reading: Reading
+    stations: Sequence[RawStation],
+    ends: Sequence[tuple[int, int]],
+    settings: Settings,
+    top_frequency: float,
+    reading: Reading,
 ) -> list[Turnback | None]:
     def setting(key: str, default: float, sentence: str) -> float:
         if settings.get(key) is None:
@@ -119,11 +127,14 @@ def _turnbacks(
             seconds=seconds,
         )
 
-    along = [inner(station) for station in stations[1:-1]]
-    if not any(along):
-        reading.assume("Trains turn only at the termini, so none can turn short (turnbacks).")
+    leaving, reached = ({each[side] for each in ends} for side in (0, 1))
+    along = {at: inner(stations[at]) for at in sorted(leaving & reached)}
+    if not any(along.values()):
+        where = "nowhere" if leaving == reached else "only at the termini"
+        reading.assume(f"Trains turn {where}, so none can turn short (turnbacks).")
     first = Turnback(start_capacity=terminus, seconds=seconds)
-    return [first, *along, Turnback(end_capacity=terminus, seconds=seconds)]
+    last = Turnback(end_capacity=terminus, seconds=seconds)
+    return [along.get(at, first if at in leaving else last) for at in range(len(stations))]
 
 
 def _section(
@@ -134,23 +145,41 @@ def _section(
     includes_stop: bool,
 ) -> Section:
     length_km = round(section.length_km, 6)
-    subject = f"{section.place}: {quoted(ends[0].label)} to {quoted(ends[1].label)}"
-    if section.seconds is None:
-        if (speed := settings.get("speed_kmh")) is None:
-            raise UnusableInputError(
-                f"{subject} has no run time; name its column with --column run_s=HEADING, "
-                "or give a speed, as in --set speed_kmh=60"
-            )
-        return Section(length_km=length_km, run_seconds=round(3600 * length_km / speed, 3))
-    if not _SLOWEST_KMH * section.seconds <= 3600 * length_km <= FASTEST_KMH * section.seconds:
+    stop = (ends[0].stop_seconds + ends[1].stop_seconds) / 2 if includes_stop else 0
+    out, back = (
+        f"{section.place}: {quoted(start.label)} to {quoted(end.label)}"
+        for start, end in (ends, ends[::-1])
+    )
+    if section.seconds is not None:
+        run_seconds = _run_seconds(out, length_km, section.seconds, stop)
+    elif (speed := settings.get("speed_kmh")) is not None:
+        run_seconds = round(3600 * length_km / speed, 3)
+    else:
         raise UnusableInputError(
-            f"{subject} is {length_km:g} km in {section.seconds:g} s, which is no train's speed; "
+            f"{out} has no run time; name its column with --column run_s=HEADING, "
+            "or give a speed, as in --set speed_kmh=60"
+        )
+    inbound = None
+    if section.inbound_seconds is not None and section.inbound_seconds != section.seconds:
+        inbound = _run_seconds(back, length_km, section.inbound_seconds, stop)
+    return Section(
+        length_km=length_km,
+        run_seconds=run_seconds,
+        from_station=section.from_station,
+        to_station=section.to_station,
+        inbound_run_seconds=inbound,
+    )
+
+
+def _run_seconds(subject: str, length_km: float, seconds: float, stop: float) -> float:
+    if not _SLOWEST_KMH * seconds <= 3600 * length_km <= FASTEST_KMH * seconds:
+        raise UnusableInputError(
+            f"{subject} is {length_km:g} km in {seconds:g} s, which is no train's speed; "
             "check both figures and their units"
         )
-    stop = (ends[0].stop_seconds + ends[1].stop_seconds) / 2 if includes_stop else 0
-    if section.seconds <= stop:
+    if seconds <= stop:
         raise UnusableInputError(
-            f"{subject} takes {section.seconds:g} s, but the stop alone would take {stop:g} s; "
+            f"{subject} takes {seconds:g} s, but the stop alone would take {stop:g} s; "
             "shorten the stop, as in --set stop_seconds=30"
         )
-    return Section(length_km=length_km, run_seconds=round(section.seconds - stop, 3))
+    return round(seconds - stop, 3)

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
+from turnback_service.files.importing.check import Check
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.gtfs.choosing import chosen_order
 from turnback_service.files.importing.gtfs.feed import Feed
@@ -18,8 +20,10 @@ from turnback_service.files.importing.gtfs.network import (
     other_lines,
     transfers_of,
 )
+from turnback_service.files.importing.gtfs.route_times import compared_times
 from turnback_service.files.importing.gtfs.routes import chosen_feed, chosen_routes, other_routes
 from turnback_service.files.importing.gtfs.runs import Run, runs_on
+from turnback_service.files.importing.gtfs.schedule import schedule_of
 from turnback_service.files.importing.gtfs.scheme import Pair, Stops, todays_routes
 from turnback_service.files.importing.gtfs.service_day import ServiceDay, Trips
 from turnback_service.files.importing.gtfs.source import FeedSource
@@ -29,8 +33,16 @@ from turnback_service.files.importing.network.lines import Network
 from turnback_service.files.importing.raw_line import RawLine, RawSection, RawStation
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
-from turnback_solver import Route, Scheme, ThroughRoute
-from turnback_solver.service_api import MAX_TEXT_LENGTH
+from turnback_solver import Problem, Route, Schedule, Scheme, ThroughRoute
+from turnback_solver.service_api import MAX_TEXT_LENGTH, raise_if_any, scheme_faults, under
+
+
+class Today(NamedTuple):
+    """`schedule` is the whole day's, if asked for. `check` sets the line beside the feed."""
+
+    scheme: Scheme
+    schedule: Schedule | None
+    check: Check
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +56,19 @@ class FeedLine:
     routes: Mapping[Stops, list[Pair]]
     runs: Sequence[Run]
     network: Network
+    # When each of the day's own passenger trains starts, in seconds after midnight.
+    departures: tuple[float, ...]
     through_routes: tuple[ThroughRoute, ...] = ()
+
+    def completed(self, problem: Problem, reading: Reading) -> Problem:
+        """With all that the feed adds to a problem of its line, such as other lines' trains."""
+        return replace(problem, through_routes=self.through_routes)
+
+    def today(self, problem: Problem, reading: Reading) -> Today:
+        """For a problem that is `completed`."""
+        raise_if_any(under("today's scheme", scheme_faults(self.scheme, problem)))
+        schedule = schedule_of(self.runs, problem.line, reading) if self.runs else None
+        return Today(self.scheme, schedule, compared_times(self.routes, problem.line))
 
     @property
     def scheme(self) -> Scheme:
@@ -81,6 +105,7 @@ def read_feed(source: FeedSource, settings: Settings, reading: Reading) -> FeedL
     found = FeedLine(
         line=replace(line, name=name),
         routes=routes,
+        departures=tuple(sorted(run.start for run in day)),
         runs=day + runs_on(order, service.empty) if source.with_schedule else (),
         network=_own_network(service, order, names, hour, runs, only_rings=not source.with_network),
     )

@@ -3,13 +3,13 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 
 from turnback_service.files.importing.network.interchanges import NetworkStations
 from turnback_service.files.importing.network.legs import Leg, Rides, Service, joined, legs_of
 from turnback_service.files.importing.network.lines import Network
 from turnback_service.files.importing.raw_line import RawStation
 from turnback_solver import Line
+from turnback_solver.service_api import track_of
 
 _CHANGE_SECONDS = 300
 _WALK_SECONDS = 120
@@ -109,11 +109,12 @@ class Router:
         return ways
 
 
-def hop_seconds(line: Line) -> list[float]:
-    """From each departure to the next, for a train that calls everywhere."""
+def hop_seconds(line: Line, *, inbound: bool = False) -> list[float]:
+    """For each section, from one departure to the next of a train that calls everywhere."""
+    track = track_of(line)
     return [
-        section.run_seconds + (start.stop_seconds + end.stop_seconds) / 2
-        for section, (start, end) in zip(line.sections, pairwise(line.stations), strict=True)
+        track.run_seconds(section, inbound) + sum(line.stations[at].stop_seconds for at in ends) / 2
+        for section, ends in enumerate(track.ends)
     ]
 
 
