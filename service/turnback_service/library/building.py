@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from turnback_service.files.importing.assemble import import_problem
 from turnback_service.files.importing.check import check_of
-from turnback_service.files.importing.demand.counts import Choice, DemandSource
+from turnback_service.files.importing.demand.counts import FLAT, Choice, DemandSource
+from turnback_service.files.importing.demand.periods import stated_span
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
@@ -21,7 +22,7 @@ from turnback_service.library.arguments import (
     require_problem,
     require_type,
 )
-from turnback_service.library.grids import demand_grid, station_grid
+from turnback_service.library.grids import demand_table, station_grid
 from turnback_service.library.keywords import in_keywords
 from turnback_solver import (
     Conditions,
@@ -53,10 +54,13 @@ def build_problem(
     sum_over: str | Sequence[str] = (),
     by_period: str | None = None,
     period_times: Mapping[str, str] | None = None,
+    profile: FilePath | None = None,
+    service_hours: str | None = None,
     count_rows: bool = False,
     other_lines: Sequence[Any] = (),
     columns: Mapping[str, str] | None = None,
     distances: Literal["cumulative", "section"] | None = None,
+    times: Literal["cumulative", "section"] | None = None,
     run_times: Literal["with-stop", "without-stop"] | None = None,
     aliases: FilePath | None = None,
     draft_aliases: FilePath | None = None,
@@ -65,6 +69,7 @@ def build_problem(
     lookup: str | None = None,
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    timezone: str | None = None,
     **settings: Any,
 ) -> Problem:
     """Builds a problem from a table of stations and their demand, as `turnback import` does.
@@ -75,10 +80,12 @@ def build_problem(
     Args:
         stations: A DataFrame, a list of dicts, or a CSV or Excel file, with a row for each station
             in the order of the line. Usual columns are `station`, `km`, `run_s` and `turnback`.
+            With `from` and `to` it has a row for each section, and may branch or form a ring.
         demand: The trips between stations. A DataFrame labelled with their ids or names may be in
             any order; a numpy matrix follows the order of `stations`. It may also be a table with
             the columns `origin`, `destination` and `trips`, or a CSV, Excel, Parquet or OMX file.
-        hours: The length of the period in which the trips were counted. Default: one hour.
+        hours: The length of the period in which the trips were counted. Default: as the table
+            says, or one hour if it has no days or times.
         scale: Multiplies every count of trips.
         transpose: Whether a matrix has its origins in the columns. Default: in the rows, unless
             the names of its axes say otherwise.
@@ -89,13 +96,18 @@ def build_problem(
         mean_over: A column, or several, over whose values to take the mean, such as `"date"`.
         sum_over: Likewise, to add them up.
         by_period: A column of hours or bands. Each becomes one of `demand_periods`, and `demand`
-            is the busiest.
+            is the busiest. `"columns"` is for a table with a column of trips for each period.
         period_times: The times of bands that have only names, as in `{"AM": "07:00-09:30"}`.
+        profile: A file of times and weights, which shapes a day's total, or periods of over 90
+            minutes. `"flat"` spreads those periods evenly.
+        service_hours: When trains run in a day, as in `"05:00-24:30"`. Default: while there is
+            real demand.
         count_rows: Whether each row of the demand table is one trip.
         other_lines: Tables like `stations`, for the rest of the network. Each trip is routed over
             them, and the part that rides this line is kept.
         columns: Your headings in place of the usual ones, as in `{"run_s": "Fahrzeit"}`.
         distances: Whether distances are from the start of the line, or for each section.
+        times: Likewise for run times.
         run_times: Whether run times include the stop. Default: they do.
         aliases: A file that matches the demand's names of stations to the line's.
         draft_aliases: Where to write such a file, with a guess for each name that is unknown.
@@ -104,7 +116,8 @@ def build_problem(
         lookup: The OMX file's list of stations.
         encoding: That of the text files. Default: detected.
         decimal: The decimal mark of numbers that are written as text. Default: detected.
-        **settings: Those of an import's settings file, such as `name="Harbour line"`,
+        timezone: That of the line, such as `"Europe/Berlin"`, for timestamps that are in UTC.
+        **settings: The settings of an import, such as `name="Harbour line"`,
             `turnbacks=["Central"]`, `rules={"max_routes": 3}` or `train={"capacity": 900}`.
 
     Returns:
@@ -136,6 +149,7 @@ def build_problem(
     reading = Reading(
         encoding=encoding,
         decimal_mark=_choice("decimal", decimal, _DECIMAL_MARKS),
+        timezone=None if timezone is None else str(timezone),
         columns={str(ours): str(theirs) for ours, theirs in (columns or {}).items()},
     )
     try:
@@ -143,6 +157,7 @@ def build_problem(
             _station_source(stations, "stations"),
             sheet=stations_sheet,
             cumulative=_choice("distances", distances, _CUMULATIVE),
+            cumulative_times=_choice("times", times, _CUMULATIVE),
             times_include_stops=_choice("run_times", run_times, _INCLUDES_STOPS),
         )
         demand_source = replace(
@@ -160,6 +175,10 @@ def build_problem(
             ),
             hours=hours,
             scale=scale or 1,
+            profile=FLAT if profile == FLAT else as_path(profile, "profile") if profile else None,
+            service_hours=None
+            if service_hours is None
+            else stated_span("--service-hours", str(service_hours)),
             transpose=transpose,
             aliases=None if aliases is None else as_path(aliases, "aliases"),
             draft_aliases=None
@@ -170,6 +189,7 @@ def build_problem(
                 replace(
                     _station_source(table, f"other_lines[{index}]"),
                     cumulative=line_source.cumulative,
+                    cumulative_times=line_source.cumulative_times,
                     times_include_stops=line_source.times_include_stops,
                 )
                 for index, table in enumerate(other_lines)
@@ -223,8 +243,8 @@ def _demand_source(demand: Any, line_source: StationSource, reading: Reading) ->
     if isinstance(demand, str | os.PathLike):
         return DemandSource(as_path(demand))
     ids = [station.id for station in read_stations(line_source, reading).stations]
-    grid = demand_grid(demand, ids, reading)
-    return DemandSource(grid.path, grid=grid)
+    table = demand_table(demand, ids, reading)
+    return DemandSource(table.frame.path, table=table)
 
 
 def _choice(argument: str, name: str | None, meanings: Mapping[str, Any]) -> Any:

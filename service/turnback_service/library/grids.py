@@ -1,7 +1,7 @@
 """Tables in memory, as the grids of cells that the importer reads from files."""
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -12,7 +12,8 @@ import numpy as np
 from turnback_service.files.importing.names import folded
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.stations.columns import station_role
-from turnback_service.files.importing.tables.grid import Cell, Grid, Row, filled_rows
+from turnback_service.files.importing.tables.grid import Cell, Grid, Row
+from turnback_service.files.importing.tables.table import Table
 from turnback_service.library.arguments import refuse
 from turnback_solver.service_api import quoted
 
@@ -32,7 +33,7 @@ class _MemoryGrid(Grid):
 
 def station_grid(table: Any, argument: str) -> Grid:
     if _is_records(table):
-        return _grid(argument, _record_rows(table))
+        return _table(argument, _record_rows(table)).whole()
     if not _is_frame(table):
         wanted = "a DataFrame, a list of dicts or a file's name"
         refuse(argument, f"must be {wanted}, not a {type(table).__name__}")
@@ -42,17 +43,17 @@ def station_grid(table: Any, argument: str) -> Grid:
         table = table.reset_index(index) if index else table
     elif not (_has_row_numbers(table) or roles & {"id", "name"}):
         table = table.reset_index(names="station")
-    return _grid(argument, _frame_rows(table))
+    return _table(argument, _frame_rows(table)).whole()
 
 
-def demand_grid(table: Any, station_ids: Sequence[str], reading: Reading) -> Grid:
+def demand_table(table: Any, station_ids: Sequence[str], reading: Reading) -> Table:
     if _is_records(table):
-        return _grid("demand", _record_rows(table))
+        return _table("demand", _record_rows(table))
     if hasattr(table, "to_frame"):
         table = _series_as_frame(table)
     if not _is_frame(table) or _is_unlabelled(table, station_ids):
         reading.assume("The rows and columns of demand are in the order of the stations.")
-        return _grid("demand", _matrix_rows(table, station_ids))
+        return _table("demand", _matrix_rows(table, station_ids))
     if table.index.nlevels > 1:
         table = table.reset_index(allow_duplicates=True)
     elif not _has_row_numbers(table) or _texts(table.index) & _texts(table.columns):
@@ -61,7 +62,7 @@ def demand_grid(table: Any, station_ids: Sequence[str], reading: Reading) -> Gri
         table = table.reset_index(names=corner, allow_duplicates=True)
     elif len(table) == len(table.columns) and _texts(table.columns) <= set(station_ids):
         refuse("demand", "has stations as its columns but not as its rows; set its index to them")
-    return _grid("demand", _frame_rows(table))
+    return _table("demand", _frame_rows(table))
 
 
 def _series_as_frame(series: Any) -> Any:
@@ -118,13 +119,12 @@ def _matrix_rows(matrix: Any, station_ids: Sequence[str]) -> list[list[Any]]:
     return [["", *station_ids], *rows]
 
 
-def _grid(name: str, rows: Iterable[Iterable[Any]]) -> Grid:
-    cells = ([_cell(value) for value in row] for row in rows)
-    # The limit guards against files that swell. This table is in memory already.
-    filled = filled_rows(Path(name), cells, most_cells=np.inf)
-    # `filled_rows` gives the headings the number 1.
-    numbered = [Row(row.number - 1 + _HEADINGS_ROW, row.cells) for row in filled]
-    return _MemoryGrid(Path(name), numbered)
+def _table(name: str, rows: Sequence[Iterable[Any]]) -> Table:
+    def lines() -> Iterator[list[Cell]]:
+        return ([_cell(value) for value in row] for row in rows)
+
+    # The limit on cells guards against files that swell. This table is in memory already.
+    return Table(_MemoryGrid(Path(name)), lines, _HEADINGS_ROW, most_cells=np.inf)
 
 
 def _cell(value: Any) -> Cell:

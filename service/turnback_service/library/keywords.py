@@ -7,21 +7,22 @@ _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _FLAG = re.compile(
     rf"{_QUOTED}|--column (?P<ours>\w+)=(?P<theirs>{_QUOTED}|\w+)|--set (?P<setting>\w+)"
     rf"|--(?P<table>where|period-times) (?P<entry>{_QUOTED}|[\w:./-]+=[\w=:./-]*\w)"
-    rf"|--(?P<combining>mean-over|sum-over|by-period) (?P<column>{_QUOTED}|[\w.-]+(?= \(|$))"
-    r"|(?<![\w-])(?P<flag>--distances section|--decimal point or comma|--encoding cp1251|--[a-z-]+)"
+    rf"|--(?P<combining>mean-over|sum-over|by-period) (?P<column>{_QUOTED}|[\w.-]+(?= \(| if |,|$))"
+    r"|--(?P<named>distances|times|encoding|timezone|profile) "
+    r"(?P<value>cumulative|section|cp1251|Europe/Berlin|UTC|flat|FILE)\b|--hours (?P<hours>\d+)"
+    r"|(?<![\w-])(?P<flag>--decimal point or comma|--[a-z-]+)"
 )
 _SAME_NAME = (
     *("aliases", "decimal", "demand", "distances", "encoding", "hours", "lookup", "period"),
     *("run-times", "sheet", "stations-sheet", "scale", "draft-aliases"),
+    *("times", "timezone", "profile", "service-hours"),
     *("where", "mean-over", "sum-over", "by-period", "period-times"),
 )
 _KEYWORDS = {f"--{flag}": f"{flag.replace('-', '_')}=" for flag in _SAME_NAME} | {
     "--column": "columns",
     "--count-rows": "count_rows=True",
     "--decimal point or comma": 'decimal="point" or "comma"',
-    "--distances section": 'distances="section"',
     "--drop-unknown": "drop_unknown=True",
-    "--encoding cp1251": 'encoding="cp1251"',
     "--gtfs": "`turnback import --gtfs`",
     "--network": "`turnback import --network`",
     "--no-transpose": "transpose=False",
@@ -42,6 +43,10 @@ def _keyword(match: re.Match[str]) -> str:
         return f'{table.replace("-", "_")}={{"{key}": "{value}"}}'
     if combining := match["combining"]:
         return f'{combining.replace("-", "_")}="{_unquoted(match["column"])}"'
+    if name := match["named"]:
+        return f'{name}="{match["value"]}"'
+    if hours := match["hours"]:
+        return f"hours={hours}"
     return match["setting"] or _KEYWORDS.get(match[0], match[0])
 
 

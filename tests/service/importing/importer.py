@@ -62,3 +62,15 @@ def of_stations(problem, field):
 
 def assumed(problem):
     return "\n".join(problem["assumptions"])
+
+
+def periods(problem):
+    """In hours, each with its trips an hour from Alder to Elm."""
+    return [
+        (
+            each.get("start_seconds", 0) / 3600,
+            each["end_seconds"] / 3600,
+            trips(each)["Alder", "Elm"],
+        )
+        for each in problem["demand_periods"]
+    ]

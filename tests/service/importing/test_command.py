@@ -12,6 +12,7 @@ from tests.service.importing.importer import (
     refusal,
     run,
     tables,
+    trips,
     written,
 )
 from turnback_service.cli.shared.exits import CommandError
@@ -62,6 +63,14 @@ def test_flags_beat_the_settings_file_which_beats_the_defaults(encoding):
         ("rules.max_routes = 2.5", "must be a whole number"),
         ("rules.capacity_surplus = 25", "line.toml: rules.capacity_surplus: must be a share"),
         ("train.capacity = 0", "line.toml: train.capacity: must be at least 1"),
+        ("mean_ovr = 1", 'did you mean "mean_over"?'),
+        ('hours = "many"', "line.toml: hours: "),
+        ("hours = [1, 2]", "line.toml: hours: takes one value"),
+        ('transpose = "yes"', "must be true or false"),
+        (
+            'currency = "USD"\ntrain.cost_per_km = 9',
+            "set these too: train.cost_per_hour, passenger",
+        ),
         ('priority = ["Dock"]', 'did you mean "Docks"?'),
     ],
 )
@@ -94,6 +103,41 @@ def test_a_problem_holds_only_so_many_assumptions(assumptions, complaint):
     problem = imported(*tables()) | {"assumptions": assumptions}
     with pytest.raises(CommandError, match=complaint):
         read_back(written("p.json", json.dumps(problem)))
+
+
+def test_money_is_named_for_the_costs_that_are_used():
+    keys = ["train.cost_per_hour", "train.cost_per_km", "passenger_costs.per_transfer"]
+    keys += ["passenger_costs.wait_per_hour", "passenger_costs.ride_per_hour"]
+    costs = [f"--set={key}=9" for key in keys]
+    assert imported(*tables())["currency"] == "CNY"
+    assert not imported(*tables(), *costs).get("currency")
+    assert imported(*tables(), *costs, "--set=currency=USD")["currency"] == "USD"
+
+
+def test_options_stand_in_the_settings_file_with_paths_relative_to_it(monkeypatch):
+    tables(demand="hour,from,to,n\n7,Docks,Old Town,10\n8,Docks,Old Town,30")
+    Path("plans").mkdir()
+    written(
+        "plans/line.toml",
+        'stations = "../stations.csv"\ndemand = "../od.csv"\ndrop-unknown = false\nscale = 2\n'
+        'column = "trips=n"\n[where]\nhour = [7, 8]',
+    )
+    assert list(trips(imported("--settings", "plans/line.toml")).values()) == [40]
+    monkeypatch.chdir("plans")
+    assert list(trips(imported("--settings", "line.toml", "--where", "hour=7")).values()) == [20]
+
+
+def test_saved_settings_repeat_the_import_from_any_folder(monkeypatch):
+    Path("plans").mkdir()
+    flags = [*tables(demand="band,from,to,trips\n7-10,Docks,Old Town,90"), "--no-transpose"]
+    flags += ["--by-period", "band", "--profile", "flat", "--set", "rules.max_routes=2"]
+    flags += ["--other-line", written("other.csv", "station\nDocks\nYew")]
+    flags += ["--settings", written("line.toml", SETTINGS)]
+    problem = imported(*flags, "--save-settings", "plans/saved.toml")
+    monkeypatch.chdir("plans")
+    assert 'stations = "../stations.csv"' in Path("saved.toml").read_text(encoding="utf-8")
+    again = imported("--settings", "saved.toml")
+    assert again | {"assumptions": []} == problem | {"assumptions": []}
 
 
 def test_heavy_readers_are_not_loaded_for_csv():

@@ -31,6 +31,9 @@ def demand(content, *flags):
         "Peak\n\nTo;From;Pax\ndocks;AEROPORT;1.200,5\n;;\noldtown; Docks ;30\nTotal;;1.230,5",
         'from,to,trips\nAéroport,Docks,"1,000.25"\nDocks,Old Town,30\nAéroport,Docks,200.25',
         "To \\ From\tAéroport\tDocks\tSum\nOld Town\t-\t30\t30\nDocks\t1 200,5\t0\t1 200,5",
+        "from,to,trips\n,,(per hour)\nAéroport,Docks,1200.5\nDocks,Old Town,30",
+        ",Docks,Old Town,\nDocks,,30,30\nAéroport,1200.5,,1200.5\n,1200.5,30,1230.5",
+        "Sum of trips,Origin\nDestination,Aéroport,Docks\nOld Town,,30\nDocks,1200.5,",
         "Peak hour\n,Docks,Old Town,Aéroport\nDocks,7,30\nAéroport,1200.5\nTotal,1207.5,30,0",
         [["origin", "destination", "trips"], [*NAMES[::2], 1200.5], [*NAMES[:0:-1], "30"]],
         [
@@ -55,7 +58,7 @@ def test_a_period_is_chosen_and_scaled_to_an_hour():
     content = "hour,from,to,Riders 2019\nAM,Docks,Old Town,90\nPM,Docks,Old Town,7"
     flags = ["--column", "trips=Riders 2019", "--hours", 3, "--scale", 1.5]
     assert trips(demand(content, *flags, "--period", "am")) == {("Docks", "Old Town"): 45}
-    assert 'give --period one of "AM", "PM"' in refusal(*tables(demand=content), *flags)
+    assert '"AM", "PM"; choose, as in --where hour=AM' in refusal(*tables(demand=content), *flags)
 
 
 def test_codes_that_a_spreadsheet_made_numbers_still_match():
@@ -110,8 +113,10 @@ def test_a_sheet_is_chosen_by_name():
         ("from,to,trips\nDocks,Old Town,n/a", '"n/a" is not a number'),
         ("from,to,trips\n,Old Town,5", "row 2: the origin is blank"),
         ("from,to,trips\nDocks,Old Town,0", "has no trips"),
-        (MATRIX + ",0,30,1200.5", "has no station beside it"),
+        (MATRIX + ",0,31,1200.5", "has no station beside it"),
         (MATRIX.replace(",30,", ",30,,30"), "has no station above it"),
+        ("Alighting stop" + MATRIX, "give --transpose if they are"),
+        (",Entry station\n" + MATRIX, "give --transpose if they are"),
         (MATRIX + "\n" + MATRIX, "keep one matrix to a sheet"),
         ([["from", "to", "trips"], ["Docks", "Old Town", "#REF!"]], '"#REF!" is not a number'),
         ([["from", "to", "trips"], ["Docks", "Old Town", "=2*3"]], "calculate and save"),

@@ -7,6 +7,7 @@ import lzma
 import random
 import tarfile
 import zipfile
+from datetime import datetime
 from pathlib import Path
 
 import duckdb
@@ -20,12 +21,11 @@ from tests.service.importing.importer import (
     assumed,
     imported,
     refusal,
-    run,
     tables,
     trips,
     written,
 )
-from turnback_service.files.importing.tables import large, opening, workbook
+from turnback_service.files.importing.tables import records, table
 from turnback_service.files.importing.tables.packing import zstd
 
 # Generated. Its sheet "Trips" holds DEMAND for two dates, and "Broken" has a #DIV/0!.
@@ -95,7 +95,7 @@ def test_parquet_keeps_its_types_and_its_text_stays_text():
 
 def test_an_old_workbook_is_read_and_its_errors_are_refused():
     files = tables(demand=OLD_WORKBOOK.read_bytes())
-    assert trips(imported(*files, "--where", "date=2027-03-01")) == TRIPS
+    assert trips(imported(*files, "--where", "date=2027-03-01", "--hours", 1)) == TRIPS
     assert '"#DIV/0!" is not a number' in refusal(*files, "--sheet", "Broken")
 
 
@@ -107,12 +107,12 @@ def open_document(extra=""):
         return f'<table:table-cell office:value-type="string">{shown}</table:table-cell>'
 
     rows = ("".join(map(cell, line.split(","))) for line in DEMAND.splitlines())
-    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<table:table table:name="Trips">{table}</table:table>')
+        archive.writestr("content.xml", f'<table:table table:name="Trips">{body}</table:table>')
     return packed.getvalue()
 
 
@@ -165,22 +165,65 @@ VARIANTS = {
 }
 
 
+FAULTS = {
+    "a word for a number": 'row 76, column E: "many" is not a number',
+    "a cell too many": 'row 74, column F: "234" lies under no heading',
+    "an open quotation": "line 74: a quotation mark is never closed",
+    "an unknown station": 'row 75: station "Yew"',
+    "a workbook with an error": 'row 74, column E: "#N/A" is not a number',
+}
+# From Alder to Elm, beside those of DAYS.
+MORE_TRIPS = {
+    "cp1252": 5,
+    "grouped digits": 1234.5,
+    "spaces before quotes": 5,
+    "empty cells beyond": 5,
+}
+
+
 @pytest.mark.parametrize("name", VARIANTS)
-def test_a_streamed_table_gives_what_a_small_one_gives(name, monkeypatch):
+def test_a_long_table_is_read_however_it_was_saved(name, monkeypatch):
+    # Several batches, and rows beyond those from which the layout is told.
+    monkeypatch.setattr(records, "_BATCH_ROWS", 7)
+    monkeypatch.setattr(table, "HEAD_ROWS", 10)
     flags = [*tables(FIVE_STATIONS, VARIANTS[name]), "--mean-over", "date", "--by-period", "hour"]
-    small = run(*flags)
-    is_faulty = name.startswith(("a ", "an ")) and name != "a workbook"
-    assert small.exit_code == (2 if is_faulty else 0), small.stderr
-    monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
-    monkeypatch.setattr(large, "_STREAMED_SHEET_ROWS", 0)
-    monkeypatch.setattr(workbook, "_QUICK_READER_BYTES", 0)
-    streamed = run(*flags)
-    assert streamed.stderr.splitlines() == small.stderr.splitlines()
-    assert streamed.stdout == small.stdout
+    if name in FAULTS:
+        assert FAULTS[name] in refusal(*flags)
+        return
+    total = sum(row[-1] for row in generated_days()[1:]) + MORE_TRIPS.get(name, 0)
+    total *= 2 if name == "totals and a new page" else 1
+    periods = imported(*flags)["demand_periods"]
+    assert sum(sum(trips(each).values()) for each in periods) == pytest.approx(total / 3)
+
+
+def test_the_first_accent_may_be_far_from_the_top():
+    rows = "from,to,trips\n" + "Docks,Old Town,1\n" * 20_000 + "Aéroport,Docks,5\n"
+    for encoding in ("utf-8", "cp1252", "utf-16-le"):
+        assert trips(imported(*tables(demand=rows.encode(encoding))))["Aéroport", "Docks"] == 5
+
+
+@pytest.mark.parametrize("formula", [None, "=1+1"])
+def test_midnight_in_a_workbook_is_a_time_like_the_others(formula):
+    hours = [[datetime(2027, 3, 1, hour), "Docks", "Old Town", 50 + hour] for hour in (0, 0, 1)]
+    files = tables(demand=[["Counts", formula], ["when", "from", "to", "trips"], *hours])
+    assert 'several values of "hour", "0", "1"' in refusal(*files)
+    assert trips(imported(*files, "--where", "hour=0")) == {("Docks", "Old Town"): 100}
+
+
+@pytest.mark.parametrize("kind", ["TIMESTAMPTZ", "TIMESTAMPTZ_NS"])
+def test_parquet_without_its_zone_is_asked_for_one(kind):
+    demand = parquet(
+        f"SELECT '2027-07-01 0{{}}:00:00+00'.format(h)::{kind} AS t, 'Docks' AS origin, "
+        "'Old Town' AS destination, 10 * h AS trips FROM range(5, 9) hours(h)"
+    )
+    files = [*tables(demand=demand), "--where", "hour=8"]
+    assert "--timezone" in refusal(*files)
+    assert list(trips(imported(*files, "--timezone", "Europe/Berlin")).values()) == [60]
+    assert "is not a zone" in refusal(*files, "--timezone", "Berlin")
 
 
 def test_a_table_may_have_more_cells_than_a_matrix():
-    rows = "from,to,trips,a,b,c,e,f,g,h\n" + "Docks,Old Town,1,,,,,,,x\n" * 210_000
+    rows = "from,to,trips,a,b,c,e,f,g,h\n" + "Docks,Old Town,2,,,,,,,x\n" * 210_000
     problem = imported(*tables(demand=gzip.compress(rows.encode())))
-    assert trips(problem) == {("Docks", "Old Town"): 210_000}
-    assert "come more than once are added up: 1" in assumed(problem)
+    assert trips(problem) == {("Docks", "Old Town"): 420_000}
+    assert "are added up: 209,999" in assumed(problem)

@@ -44,7 +44,8 @@ def test_a_real_line_matches_its_benchmark_problem(folder):
 def test_bart_ridership_has_its_origins_in_the_columns():
     path = FILES / "bart-ridership-2018-10.xlsx"
     [codes] = openpyxl.load_workbook(path).worksheets[0].iter_rows(2, 2, 2, 51, values_only=True)
-    problem = imported(*line_of(codes), "--demand", path)
+    assert "--hours" in refusal(*line_of(codes), "--demand", path)
+    problem = imported(*line_of(codes), "--demand", path, "--hours", 1)
     assert "The 426,828.8 trips" in assumed(problem)
     assert trips(problem)["RM", "EN"] == pytest.approx(121.68, abs=0.005)
     assert ("12", "16") in trips(problem)

@@ -31,7 +31,14 @@ def test_encodings_and_line_ends_make_no_difference(encoding, newline):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("天府广场", "gb18030"), ("Estação", "cp1252"), ("Zürich", "cp1252")]
+    ("name", "encoding"),
+    [
+        ("天府广场", "gb18030"),
+        ("Estação", "cp1252"),
+        ("Zürich", "cp1252"),
+        ("Арбат", "cp1251"),
+        ("동대문역사", "cp949"),
+    ],
 )
 def test_a_guessed_code_page_is_announced_with_a_sample(name, encoding):
     problem = imported(*named_line(name, encoding))
@@ -39,13 +46,11 @@ def test_a_guessed_code_page_is_announced_with_a_sample(name, encoding):
     assert f'is in {encoding}, which gives "{name}"' in assumed(problem)
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"), [("Арбат", "cp1251"), ("Парк Победы", "cp1251"), ("동대문역사", "cp949")]
-)
-def test_another_code_page_must_be_named(name, encoding):
-    files = named_line(name, encoding)
-    assert "line 2: is in an unknown encoding" in refusal(*files)
-    assert of_stations(imported(*files, "--encoding", encoding), "name")[0] == name
+def test_a_named_code_page_applies_only_to_files_that_are_not_unicode():
+    stations, demand = (text.replace("Aéroport", "Nørreport") for text in (STATIONS, DEMAND))
+    files = tables(stations.encode("cp865"), demand)
+    assert trips(imported(*files, "--encoding", "cp865"))["Nørreport", "Docks"] == 1200.5
+    assert '"latin-99" is unknown' in refusal(*files, "--encoding", "latin-99")
 
 
 @pytest.mark.parametrize(("mark", "count"), [("point", 1234), ("comma", 1.234)])
@@ -76,7 +81,7 @@ def oversized_archive():
         ('from,to,trips\n"Docks,Old Town,1\nOld Town,Docks,2', "line 2: a quotation mark"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "is damaged, has a password"),
         (b"PK\x03\x04 cut short", "is damaged"),
-        (b"%PDF-1.7\0\0\0", "is not a text file, as line 1 has a NUL"),
+        (b"%PDF-1.7\0\0\0", "is not a text file"),
         pytest.param(oversized_archive(), "over the limit of 512 MiB", id="oversized"),
         pytest.param(("," * 1000 + "\n") * 2001, "over 2,000,000 cells", id="wide"),
     ],

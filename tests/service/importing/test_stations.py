@@ -9,6 +9,7 @@ from tests.service.importing.importer import (
     refusal,
     sections,
     tables,
+    trips,
 )
 
 # 150 s and 200 s from departure to departure, less the default stop of 50 s.
@@ -24,6 +25,9 @@ def line(content, *flags):
     [
         "station,km,run_s\nA,0,0\nB,1.5,150\nC,4,200",
         "Name,Chainage (m),Run time\nA,9000,\nB,7500,2:30\nC,5000,0:03:20",
+        "station,km,Cumulative run time (s)\nA,0,0\nB,1.5,150\nC,4,350",
+        "station,distance,run time\n,(km),[min]\nA,0,\nB,1.5,2.5\nC,4,3:20",
+        "station;distance;run_min\nA;0 km;\nB;1500 m;150 s\nC;4,0 km;3 min 20 s",
         "id,length_km,run_s\nA,,\nB,1.5,150\nC,2.5,200",
         "stop,km,run_s\nA,1.5,150\nB,2.5,200\nC,,",
         "Line 1\n\nstation;km;run_s\nA;0;0\n;;\nB;1,5;150\nC;4;200\nTotal;4;350\n\nDrawn in May",
@@ -121,10 +125,39 @@ def test_a_table_may_have_a_row_for_each_section(content):
     ("rows", "complaint"),
     [
         ("A,B,1,99\nC,D,1,99", 'row 3: the section from "C" does not carry on'),
-        ("A,B,1,99\nB,C,1,99\nB,D,1,99", 'row 4: a section already leaves "B"'),
-        ("A,B,1,99\nB,C,1,99\nC,A,1,99", "the line must have two ends"),
+        ("A,B,1,99\nC,B,1,99", 'row 2: sections only arrive at "B"'),
+        ("A,B,1,99\nB,C,1,99\nA,B,1,99", 'row 4: the section from "A" to "B" is also in row 2'),
+        ("A,B,1,99\nB,C,1,99\nC,A,1,99\nC,D,1,99\nD,E,1,99\nE,C,1,99", "more than one ring"),
         ("A,B,1,99\nB,C,far,99", 'row 3, column C: "far" is not a number'),
     ],
 )
 def test_sections_that_make_no_line_are_refused(rows, complaint):
     assert complaint in refusal(*tables(f"from,to,km,run_s\n{rows}", None))
+
+
+@pytest.mark.parametrize("times", [(0, 150, 350, 500), (500, 350, 150, 0)])
+def test_run_times_that_look_cumulative_are_asked_about(times):
+    rows = zip("ABCD", (0, 1.5, 4, 5.5), times, strict=True)
+    content = "station,km,run_s\n" + "".join(f"{name},{km},{time}\n" for name, km, time in rows)
+    assert "--times cumulative" in refusal(*tables(content, None))
+    assert sections(line(content, "--times", "cumulative")) == [*SECTIONS, (1.5, 100)]
+    assert sum(time for _, time in sections(line(content, "--times", "section"))) == 850
+
+
+def ends(problem):
+    return [each["from_station"] + each["to_station"] for each in problem["line"]["sections"]]
+
+
+def test_sections_may_branch_and_keep_a_time_each_way():
+    rows = "B,D,2,180\nA,B,1,99\nB,C,1,99\nD,B,2,200"
+    problem = imported(*tables(f"from,to,km,run_s\n{rows}", "from,to,trips\nC,D,600"))
+    assert ends(problem) == ["BD", "AB", "BC"]
+    assert problem["line"]["sections"][0]["inbound_run_seconds"] == 150
+    turns = zip(of_stations(problem, "id"), of_stations(problem, "turnback"), strict=True)
+    assert [station for station, turnback in turns if turnback] == ["A", "D", "C"]
+    assert trips(problem) == {("C", "D"): 600}
+
+
+def test_sections_may_form_a_ring():
+    problem = line("from,to,km,run_s\nA,B,1,99\nC,A,1,99\nB,C,1,99")
+    assert (of_stations(problem, "id"), ends(problem)) == (["A", "B", "C"], ["AB", "CA", "BC"])

@@ -10,8 +10,6 @@ from turnback_service.files.importing.demand.long_table import demand_role
 from turnback_service.files.importing.demand.read import read_demand
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.gtfs.read import FeedLine, read_feed
-from turnback_service.files.importing.gtfs.route_times import compared_times
-from turnback_service.files.importing.gtfs.schedule import schedule_of
 from turnback_service.files.importing.gtfs.source import FeedSource
 from turnback_service.files.importing.line import completed_line
 from turnback_service.files.importing.loosened_defaults import allowing
@@ -32,7 +30,7 @@ from turnback_solver import (
     Scheme,
     TimetableRules,
 )
-from turnback_solver.service_api import quoted, raise_if_any, scheme_faults, under
+from turnback_solver.service_api import quoted
 
 
 @dataclass(frozen=True)
@@ -54,9 +52,9 @@ def import_problem(
     _check_column_names(reading)
     if isinstance(line_source, FeedSource):
         feed = read_feed(line_source, settings, reading)
-        raw_line, network = feed.line, feed.network
+        raw_line = feed.line
     else:
-        feed, raw_line, network = None, read_stations(line_source, reading), Network()
+        feed, raw_line = None, read_stations(line_source, reading)
     rules = defaults.rules(settings, reading)
     try:
         problem = Problem(
@@ -68,12 +66,13 @@ def import_problem(
             timetable_rules=TimetableRules(**settings.group("timetable_rules")),
             plan_rules=PlanRules(**settings.group("plan_rules")),
             conditions=Conditions(**settings.group("conditions")),
-            currency=settings.get("currency", ""),
-            through_routes=feed.through_routes if feed else (),
+            currency=defaults.currency(settings),
         )
-        problem = _with_demand(problem, demand_source, raw_line.stations, network, reading)
         if feed:
-            return _with_today(problem, feed, settings, reading)
+            problem = feed.completed(problem, reading)
+        problem = _with_demand(problem, demand_source, raw_line.stations, feed, reading)
+        if feed:
+            return _with_today(problem, feed, demand_source, settings, reading)
     except InvalidInputError as error:
         lines = (
             f"{settings.places.get(_setting_at(fault.path), fault.path)}: {fault.message}"
@@ -83,16 +82,21 @@ def import_problem(
     return Imported(problem, check_of(problem))
 
 
-def _with_today(problem: Problem, feed: FeedLine, settings: Settings, reading: Reading) -> Imported:
-    raise_if_any(under("today's scheme", scheme_faults(feed.scheme, problem)))
-    problem = allowing(feed.scheme, problem, settings, reading)
-    schedule = schedule_of(feed.runs, problem.line, reading) if feed.runs else None
-    check, times = check_of(problem), compared_times(feed.routes, problem.line)
+def _with_today(
+    problem: Problem,
+    feed: FeedLine,
+    source: DemandSource | None,
+    settings: Settings,
+    reading: Reading,
+) -> Imported:
+    today = feed.today(problem, reading)
+    problem = allowing(today.scheme, problem, source.scale if source else 1, settings, reading)
+    check = check_of(problem)
     return Imported(
         replace(problem, assumptions=tuple(reading.assumptions)),
-        Check(check.findings + times.findings, check.warnings + times.warnings),
-        feed.scheme,
-        schedule,
+        Check(check.findings + today.check.findings, check.warnings + today.check.warnings),
+        today.scheme,
+        today.schedule,
     )
 
 
@@ -100,16 +104,17 @@ def _with_demand(
     problem: Problem,
     source: DemandSource | None,
     stations: Sequence[RawStation],
-    network: Network,
+    feed: FeedLine | None,
     reading: Reading,
 ) -> Problem:
     """The problem with its demand, and with all that was assumed so far."""
     if source is None:
         reading.assume("Nobody travels (see --demand).")
         return replace(problem, assumptions=tuple(reading.assumptions))
+    network, departures = (feed.network, feed.departures) if feed else (Network(), ())
     listed = (read_other_line(each, problem.line, reading) for each in source.other_lines)
     network = replace(network, lines=(*network.lines, *listed))
-    demand, periods = read_demand(source, stations, problem.line, network, reading)
+    demand, periods = read_demand(source, stations, problem.line, network, departures, reading)
     return replace(
         problem, demand=demand, demand_periods=periods, assumptions=tuple(reading.assumptions)
     )

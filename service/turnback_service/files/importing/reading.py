@@ -12,6 +12,7 @@ class Reading:
 
     encoding: str | None = None
     decimal_mark: str | None = None
+    timezone: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
 

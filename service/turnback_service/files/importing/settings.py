@@ -1,7 +1,7 @@
 """What the files do not say: from --set, or a TOML file, or else the defaults."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +40,35 @@ _KEYS = (
 
 
 class Settings:
-    """Checked values by dotted key, each with the place that it came from."""
+    """Checked values by dotted key, each with the place that it came from.
 
-    def __init__(self, path: Path | None, flags: Mapping[str, str], reading: Reading) -> None:
+    The file may also hold the command's options. Those of `option_keys` go unchecked in `options`.
+    """
+
+    def __init__(
+        self,
+        path: Path | None,
+        flags: Mapping[str, str],
+        reading: Reading,
+        option_keys: Collection[str] = (),
+    ) -> None:
         self._values: dict[str, Any] = {}
+        self._option_keys = option_keys
+        self.options: dict[str, Any] = {}
         self.places: dict[str, str] = {}
-        if path:
-            for key, value in _flattened(_toml(path, reading)):
+        for name, entry in (_toml(path, reading) if path else {}).items():
+            if (key := name.replace("-", "_")) in option_keys:
+                self.options[key], self.places[key] = entry, f"{path}: {name}"
+                continue
+            for key, value in _flattened({name: entry}):
                 self._set(key, value, f"{path}: {key}")
         for key, text in flags.items():
             self._set(key, _from_flag(key, text), f"--set {key}")
+
+    def nested(self) -> dict[str, Any]:
+        """As the TOML file has them."""
+        plain = {key: value for key, value in self._values.items() if "." not in key}
+        return plain | {name: group for name in _GROUPS if (group := self.group(name))}
 
     def update(self, values: Mapping[str, Any]) -> None:
         """Takes settings that are nested as in the TOML file."""
@@ -64,6 +83,11 @@ class Settings:
         return {key.partition(".")[2]: self._values[key] for key in keys}
 
     def _set(self, key: str, value: Any, place: str) -> None:
+        if key in self._option_keys:
+            raise UnusableInputError(f"{place}: is an option; give --{key.replace('_', '-')}")
+        if key not in _KEYS:
+            hint = Speller([*_KEYS, *self._option_keys]).hint(key) or "; see docs/importing.md"
+            raise UnusableInputError(f"{place}: is not a setting{hint}")
         if complaint := _complaint(key, value):
             raise UnusableInputError(f"{place}: {complaint}")
         self._values[key] = int(value) if key in _WHOLE else value
@@ -101,8 +125,6 @@ def _from_flag(key: str, text: str) -> Any:
 
 
 def _complaint(key: str, value: Any) -> str | None:
-    if key not in _KEYS:
-        return f"is not a setting{Speller(_KEYS).hint(key) or '; see docs/importing.md'}"
     if key in _TEXTS:
         return None if isinstance(value, str) else "must be text in quotation marks"
     if key in _LISTS:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from turnback_solver.service_api import quoted
+from turnback_solver.service_api import clock_time, quoted
 
 _MOST_LISTED = 8
 
@@ -16,6 +16,10 @@ def listed(phrases: Iterable[str]) -> str:
 
 def named(names: Iterable[str]) -> str:
     return listed(map(quoted, names))
+
+
+def times_of(span: tuple[int, int]) -> str:
+    return f"{clock_time(span[0])} to {clock_time(span[1])}"
 
 
 def amount(value: float) -> str:

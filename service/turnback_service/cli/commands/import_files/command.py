@@ -1,5 +1,7 @@
 """The declaration of `turnback import`."""
 
+from typer import Context
+
 from turnback_service.cli.commands.import_files.options import (
     DemandFlags,
     FeedFlags,
@@ -11,6 +13,7 @@ from turnback_service.cli.shared.exits import exit_on_error
 
 
 def import_files(
+    context: Context,
     *,
     table: StationFlags,
     feed: FeedFlags,
@@ -22,4 +25,4 @@ def import_files(
     with exit_on_error():
         from turnback_service.cli.commands.import_files.run import run_import
 
-        run_import(table, feed, trips, reading, outputs)
+        run_import(context, table, feed, trips, reading, outputs)

@@ -22,10 +22,13 @@ def _column(text: str) -> Any:
 
 @dataclass(frozen=True)
 class StationFlags:
-    stations: Annotated[Path | None, _file("The stations in order, as CSV or Excel.")] = None
+    stations: Annotated[Path | None, _file("The stations in order, or the sections.")] = None
     stations_sheet: Annotated[str | None, _name("Their sheet. [default: the first]")] = None
     distances: Annotated[
         Literal["cumulative", "section"] | None, Option(help="What their distances are.")
+    ] = None
+    times: Annotated[
+        Literal["cumulative", "section"] | None, Option(help="What their run times are.")
     ] = None
     run_times: Annotated[
         Literal["with-stop", "without-stop"] | None,
@@ -76,15 +79,24 @@ class DemandFlags:
         list[str] | None, _column("Take the mean over its values, such as dates. Repeatable.")
     ] = None
     sum_over: Annotated[list[str] | None, _column("Add up over its values. Repeatable.")] = None
-    by_period: Annotated[str | None, _column("Read a whole day, a period for each value.")] = None
+    by_period: Annotated[
+        str | None, _column("Read a day: a period for each value, or for each of the `columns`.")
+    ] = None
     period_times: Annotated[
         list[str] | None,
         Option(metavar="NAME=TIMES", help="A period's times, as AM=07:00-09:30. Repeatable."),
     ] = None
-    count_rows: Annotated[bool | None, Option("--count-rows", help="Each row is one trip.")] = None
-    hours: Annotated[
-        float | None, Option(metavar="H", help="The hours that the trips cover. [default: 1]")
+    profile: Annotated[
+        Path | None,
+        Option(metavar="FILE|flat", help="Times and weights that shape long periods or a day."),
     ] = None
+    service_hours: Annotated[
+        str | None, Option(metavar="TIMES", help="When trains run in a day, as 05:00-24:30.")
+    ] = None
+    count_rows: Annotated[bool | None, Option("--count-rows", help="Each row is one trip.")] = None
+    hours: Annotated[float | None, Option(metavar="H", help="The hours that the trips cover.")] = (
+        None
+    )
     scale: Annotated[
         float | None, Option(metavar="X", help="Multiply the trips by this. [default: 1]")
     ] = None
@@ -115,7 +127,10 @@ class ReadingFlags:
         Literal["point", "comma"] | None,
         Option(help="The decimal mark, where a table leaves it in doubt."),
     ] = None
-    settings: Annotated[Path | None, _file("Trains, costs, rules and the like, as TOML.")] = None
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The line's, for timestamps in UTC.")
+    ] = None
+    settings: Annotated[Path | None, _file("Trains, costs, rules and any option, as TOML.")] = None
     overrides: Annotated[
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="One setting; beats --settings. Repeatable."),
@@ -127,3 +142,4 @@ class OutputFlags:
     output: Annotated[Path | None, _file("Write the problem here.", "--output", "-o")] = None
     scheme_output: Annotated[Path | None, _file("Write today's scheme, from a feed.")] = None
     schedule_output: Annotated[Path | None, _file("Write the day's trips, from a feed.")] = None
+    save_settings: Annotated[Path | None, _file("Write these options, for --settings.")] = None

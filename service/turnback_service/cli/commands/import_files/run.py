@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from typer import Context
+
 from turnback.v1 import problem_pb2, schedule_pb2, scheme_pb2
+from turnback_service.cli.commands.import_files import settings_file
 from turnback_service.cli.commands.import_files.options import (
     DemandFlags,
     FeedFlags,
@@ -18,7 +21,8 @@ from turnback_service.cli.shared.exits import CommandError, ExitCode
 from turnback_service.cli.shared.output import print_json, save_json
 from turnback_service.files.importing.assemble import import_problem
 from turnback_service.files.importing.check import Check
-from turnback_service.files.importing.demand.counts import Choice, DemandSource
+from turnback_service.files.importing.demand.counts import FLAT, Choice, DemandSource
+from turnback_service.files.importing.demand.periods import stated_span
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.gtfs.source import FeedSource
 from turnback_service.files.importing.reading import Reading
@@ -34,6 +38,7 @@ _FLAG_NAMES = {"first": "from", "last": "to"}
 
 
 def run_import(
+    context: Context,
     table: StationFlags,
     feed: FeedFlags,
     trips: DemandFlags,
@@ -41,19 +46,31 @@ def run_import(
     outputs: OutputFlags,
 ) -> None:
     try:
+        reading = Reading(encoding=options.encoding)
+        overrides, keys = _pairs("--set", options.overrides), settings_file.option_keys(context)
+        settings = Settings(options.settings, overrides, reading, keys)
+        folder = options.settings.parent if options.settings else Path()
+        groups = [
+            settings_file.completed(each, settings, folder, context)
+            for each in (table, feed, trips, options, outputs)
+        ]
+        table, feed, trips, options, outputs = groups
         line_source, demand_source = (
             _line_source(table, feed, outputs),
             _demand_source(trips, table),
         )
-        inputs = [line_source.path, trips.demand, trips.aliases, options.settings]
+        inputs = [line_source.path, trips.demand, trips.aliases, trips.profile, options.settings]
         _check_outputs(outputs, trips.draft_aliases, [*inputs, *(trips.other_line or ())])
-        reading = Reading(
+        reading = replace(
+            reading,
             encoding=options.encoding,
             decimal_mark=_DECIMAL_MARKS[options.decimal],
+            timezone=options.timezone,
             columns=_pairs("--column", options.column),
         )
-        settings = Settings(options.settings, _pairs("--set", options.overrides), reading)
         imported = import_problem(line_source, demand_source, settings, reading)
+        if outputs.save_settings:
+            settings_file.save(outputs.save_settings, groups, settings, context)
     except UnusableInputError as error:
         raise CommandError(ExitCode.BAD_INPUT, *error.lines) from error
     _print_summary(imported.problem, imported.check)
@@ -73,7 +90,7 @@ def _line_source(
 ) -> StationSource | FeedSource:
     if table.stations and not feed.gtfs:
         _refuse_any(feed, "--gtfs")
-        _refuse_any(replace(outputs, output=None), "--gtfs")
+        _refuse_any(replace(outputs, output=None, save_settings=None), "--gtfs")
         return replace(_station_source(table.stations, table), sheet=table.stations_sheet)
     if feed.gtfs and not table.stations:
         _refuse_any(table, "--stations")
@@ -98,6 +115,7 @@ def _station_source(path: Path, table: StationFlags) -> StationSource:
     return StationSource(
         path,
         cumulative=table.distances == "cumulative" if table.distances else None,
+        cumulative_times=table.times == "cumulative" if table.times else None,
         times_include_stops=table.run_times == "with-stop" if table.run_times else None,
     )
 
@@ -109,6 +127,7 @@ def _demand_source(flags: DemandFlags, table: StationFlags) -> DemandSource | No
     for flag, value in (("--hours", flags.hours), ("--scale", flags.scale)):
         if value is not None and not 0 < value <= MAX_NUMBER:
             raise UnusableInputError(f"{flag}: must be a number above 0, but is {value:g}")
+    hours = flags.service_hours
     return DemandSource(
         flags.demand,
         sheet=flags.sheet,
@@ -124,6 +143,8 @@ def _demand_source(flags: DemandFlags, table: StationFlags) -> DemandSource | No
         ),
         hours=flags.hours,
         scale=flags.scale or 1,
+        profile=FLAT if str(flags.profile) == FLAT else flags.profile,
+        service_hours=None if hours is None else stated_span("--service-hours", hours),
         transpose=flags.transpose,
         aliases=flags.aliases,
         draft_aliases=flags.draft_aliases,
@@ -145,6 +166,7 @@ def _check_outputs(outputs: OutputFlags, draft: Path | None, inputs: Sequence[Pa
         ("--output", outputs.output),
         ("--scheme-output", outputs.scheme_output),
         ("--schedule-output", outputs.schedule_output),
+        ("--save-settings", outputs.save_settings),
         ("--draft-aliases", draft),
     ]
     check_destinations(destinations, inputs, prints=outputs.output is None)

@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from turnback_service.files.importing.demand.fields import Field, Kind
+from turnback_service.files.importing.demand.fields import Field, Kind, meaning
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.names import folded
 from turnback_service.files.importing.tables import moments
 from turnback_service.files.importing.wording import named
 from turnback_solver.service_api import quoted
@@ -20,6 +19,11 @@ def chosen_values(field: Field, wanted: str, values: Sequence[str], subject: str
     # A value may itself hold commas.
     is_one = any(value.casefold() == wanted.casefold() for value in values)
     chosen = set()
+    if field.kind is Kind.DAY and any(map(moments.dates_in, values)):
+        # The cells may have shown Excel's numbers for these dates.
+        wanted = re.sub(
+            r"\b\d{5}\b", lambda n: moments.date_part(moments.from_serial(n[0])), wanted
+        )
     for item in [wanted] if is_one else map(str.strip, wanted.split(",")):
         if not (found := _matches(field, item, values, subject)):
             raise UnusableInputError(
@@ -27,13 +31,6 @@ def chosen_values(field: Field, wanted: str, values: Sequence[str], subject: str
             )
         chosen |= found
     return chosen
-
-
-def meaning(value: str) -> str:
-    """The same for two spellings, such as "Sat" and "SAT.", but not for "<16" and ">16"."""
-    if len(dates := set(moments.dates_in(value).values())) == 1:
-        return dates.pop().isoformat()
-    return folded(value) + "".join(re.findall(r"[<>+\u2264\u2265]|^-", value))
 
 
 def in_order(values: Sequence[str]) -> list[str]:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from turnback_service.files.importing.stations.read import StationSource
-from turnback_service.files.importing.tables.grid import Grid
 from turnback_service.files.importing.tables.moments import Span
+from turnback_service.files.importing.tables.table import Table
+
+FLAT: Final = "flat"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,11 +25,6 @@ class Choice:
     period_times: Mapping[str, str] = field(default_factory=dict)
     count_rows: bool = False
 
-    @property
-    def may_set_hours(self) -> bool:
-        """--period alone leaves the length to --hours."""
-        return bool(self.where or self.mean_over or self.sum_over or self.period_times)
-
 
 @dataclass(frozen=True)
 class DemandSource:
@@ -39,13 +36,15 @@ class DemandSource:
     choice: Choice = field(default_factory=Choice)
     hours: float | None = None
     scale: float = 1
+    profile: Path | Literal["flat"] | None = None
+    service_hours: Span | None = None
     transpose: bool | None = None
     aliases: Path | None = None
     draft_aliases: Path | None = None
     drop_unknown: bool = False
     other_lines: Sequence[StationSource] = ()
     # A table that is already in memory. `path` is then only what to call it.
-    grid: Grid | None = None
+    table: Table | None = None
 
 
 class Label(NamedTuple):

@@ -1,23 +1,27 @@
 """Demand with a row for each pair of stations, and perhaps for each day and hour."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
-from turnback_service.files.importing.demand.counts import Count, DemandSource, Label, Matrix
-from turnback_service.files.importing.demand.fields import PERIOD_HEADING, Fields, Kind
+from turnback_service.files.importing.demand.counts import DemandSource, Matrix
+from turnback_service.files.importing.demand.fields import PERIOD_HEADING, Fields, is_time
+from turnback_service.files.importing.demand.period_columns import COLUMNS, period_columns
 from turnback_service.files.importing.demand.selection import Selection
-from turnback_service.files.importing.demand.timing import hours_of, periods_of
+from turnback_service.files.importing.demand.sums import matrices_of
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import StationFinder, folded, words_of
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.tables.grid import Grid, Row
 from turnback_service.files.importing.tables.headings import Header, check_renamings
 from turnback_service.files.importing.tables.margins import is_total
-from turnback_service.files.importing.tables.moments import Span
 from turnback_service.files.importing.tables.numbers import is_number
-from turnback_service.files.importing.tables.table import HEAD_ROWS, Records, Sum, Table
+from turnback_service.files.importing.tables.records import (
+    Column,
+    Records,
+    records_below,
+)
+from turnback_service.files.importing.tables.table import Table
 from turnback_service.files.importing.wording import named
 from turnback_solver.service_api import quoted
 
@@ -31,20 +35,11 @@ _PATTERNS = {
     "trips": r"(trips|passengers|pax|riders|ridership|journeys|demand|flow|count|volume)"
     r"(perhour|h)?|客流量?",
 }
-_TRIP_WORDS = {
-    "trips",
-    "passengers",
-    "pax",
-    "riders",
-    "ridership",
-    "journeys",
-    "fahrgaste",
-    "viajes",
-}
-_RATE = re.compile(r"\w+?(perhour|perh|anhour)|(trips|passengers|pax|riders|flow)h")
+_TRIP_WORDS = re.compile(
+    r"\b(trips|passengers|pax|riders|ridership|journeys|fahrgaste|viajes)\b"
+    r"|(trip|rider|passenger) ?count"
+)
 _ENDS = ("origin", "destination")
-# With more values than this among the first rows, a column is not one of categories.
-_MOST_CATEGORIES = 50
 
 
 def pair_role(heading: str) -> str | None:
@@ -64,136 +59,79 @@ def is_long_table(header: Header, finder: StationFinder) -> bool:
 def long_table_counts(
     table: Table, header: Header, source: DemandSource, finder: StationFinder, reading: Reading
 ) -> list[Matrix]:
-    grid = table.head
+    grid, choice = table.head, source.choice
     check_renamings(grid, header, demand_role, reading)
-    header = _with_trips(grid, header, source, reading)
-    records = _without_totals(table.records(header.row, reading), grid, header, finder, reading)
-    if not records.distinct(header.columns["origin"]):
+    units = None if choice.count_rows else _row_of_units(grid, header, finder)
+    is_wide = choice.by_period == COLUMNS and COLUMNS not in map(folded, header.row.texts())
+    if is_wide or choice.count_rows:
+        header = replace(header, columns={role: header.columns[role] for role in _ENDS})
+    elif "trips" not in header.columns:
+        header = _with_trips(grid, header, reading)
+    columns, records = records_below(table, header.row, reading)
+    if units:
+        reading.assume(f"Row {units.number} of {grid.path.name} holds units, not trips.")
+        records = replace(records, rows=records.rows[1:])
+    records = _without_totals(records, columns, grid, header, finder, reading)
+    if not records:
         raise UnusableInputError(f"{grid.place(header.row)}: has no trips below these headings")
-    selection = Selection(records, grid, Fields(grid, header, reading), source.choice, reading)
-    trips_column = header.columns.get("trips")
-    are_rates = trips_column is not None and bool(
-        _RATE.fullmatch(folded(header.row.text(trips_column)))
-    )
-    field = selection.by_period
-    spans = periods_of(selection, field, source, reading) if field else {}
-    by = [header.columns[role] for role in _ENDS] + ([field.column] if field else [])
-    sums: dict[Span | None, list[Sum]] = defaultdict(list)
-    for each in selection.records.sums(by, trips_column):
-        sums[spans[field.part(each.texts[2])] if field else None].append(each)
-    divisor = selection.divisor()
-    _account_for_other_columns(selection, grid, header, sums.values(), divisor, reading)
-    labels: dict[str, Label] = {}
-
-    def counts(span: Span | None) -> list[Count]:
-        factor = (span.hours if span and are_rates else 1) / divisor
-        added = _added(sums[span], labels, grid, factor)
-        return [count.reversed() for count in added] if source.transpose else added
-
-    if field:
-        return [Matrix(counts(span), span.hours, span) for span in dict.fromkeys(spans.values())]
-    return [Matrix(counts(None), hours_of(selection, source, reading, are_rates=are_rates))]
+    fields = Fields(columns, records, grid, header, reading)
+    choice = replace(choice, by_period=None) if is_wide else choice
+    selection = Selection(records, grid, fields, choice, reading)
+    wide = period_columns(selection, source) if is_wide else {}
+    return matrices_of(selection, wide, columns, header, units, source, reading)
 
 
-def _with_trips(grid: Grid, header: Header, source: DemandSource, reading: Reading) -> Header:
+def _row_of_units(grid: Grid, header: Header, finder: StationFinder) -> Row | None:
+    """The first below the headings, if it has neither a station nor a figure."""
+    row = next((row for row in grid.rows if row.number > header.row.number), None)
+    if row is None or row.cells == header.row.cells or re.search(r"[\d=#]", "".join(row.texts())):
+        return None
+    return None if any(finder.candidates(text) for text in row.texts() if text) else row
+
+
+def _with_trips(grid: Grid, header: Header, reading: Reading) -> Header:
     """A heading may say more than ours do, as "Riders, average weekday" does."""
-    if source.choice.count_rows:
-        return replace(header, columns={role: header.columns[role] for role in _ENDS})
-    if "trips" in header.columns:
-        return header
-    rows = [row for row in grid.rows[:HEAD_ROWS] if row.number > header.row.number]
+    rows, headings = (
+        [row for row in grid.rows if row.number > header.row.number],
+        header.row.texts(),
+    )
     columns = [
         column
-        for column, text in enumerate(header.row.texts())
-        if (
-            _TRIP_WORDS.intersection(words_of(text))
-            or re.search(r"(trip|rider|passenger)count", folded(text))
-        )
+        for column, text in enumerate(headings)
+        if _TRIP_WORDS.search(" ".join(words_of(text)))
         and any(is_number(row.cell(column)) for row in rows)
     ]
     if len(columns) != 1:
+        has_periods = any(is_time(text) or text.isdecimal() for text in headings)
         raise UnusableInputError(
-            f'{grid.place(header.row)}: has no "trips" column among {named(header.row.texts())}; '
+            f'{grid.place(header.row)}: has no "trips" column among {named(headings)}; '
             "name it with --column trips=HEADING, or give --count-rows if each row is one trip"
+            + f", or --by-period {COLUMNS} if each column is a period"
+            * has_periods
         )
-    heading = quoted(header.row.text(columns[0]))
+    heading = quoted(headings[columns[0]])
     reading.assume(f"The trips in {grid.path.name} are the column {heading} (see --column).")
     return replace(header, columns={**header.columns, "trips": columns[0]})
 
 
 def _without_totals(
-    records: Records, grid: Grid, header: Header, finder: StationFinder, reading: Reading
-) -> Records:
-    left_out = 0
-    for column in (header.columns[role] for role in _ENDS):
-        labels = {text for (text,) in records.distinct(column)}
-        if totals := {text for text in labels if is_total(text) and not finder.candidates(text)}:
-            sums = records.keeping(column, totals).sums([column], None)
-            left_out += sum(each.row_count for each in sums)
-            records = records.keeping(column, labels - totals)
-    # "Total" may also stand in a first column of dates, with no station beside it.
-    origins = {text for (text,) in records.distinct(header.columns["origin"])}
-    if "" in origins:
-        unplaced = records.keeping(header.columns["origin"], {""})
-        firsts = list(unplaced.sums([0], None))
-        if all(is_total(each.texts[0]) for each in firsts):
-            left_out += sum(each.row_count for each in firsts)
-            records = records.keeping(header.columns["origin"], origins - {""})
-    if left_out:
-        reading.assume(f"Rows of totals in {grid.path.name} are left out: {left_out:,}.")
-    return records
-
-
-def _added(sums: Iterable[Sum], labels: dict[str, Label], grid: Grid, factor: float) -> list[Count]:
-    trips: dict[tuple[str, ...], float] = defaultdict(float)
-    for texts, first_row, _, total in sums:
-        for role, text in zip(_ENDS, texts, strict=False):
-            if text not in labels:
-                labels[text] = _label(text, role, grid.place(Row(first_row, ())))
-        trips[texts[:2]] += total
-    return [Count(labels[a], labels[b], total * factor) for (a, b), total in trips.items()]
-
-
-def _label(text: str, role: str, place: str) -> Label:
-    if not text:
-        raise UnusableInputError(
-            f"{place}: the {role} is blank; fill it in, or delete the row if it is a total"
-        )
-    return Label(text, place)
-
-
-def _account_for_other_columns(
-    selection: Selection,
+    records: Records,
+    columns: Sequence[Column],
     grid: Grid,
     header: Header,
-    periods: Iterable[Iterable[Sum]],
-    divisor: int,
+    finder: StationFinder,
     reading: Reading,
-) -> None:
-    used = {field.column for field in selection.used} | set(header.columns.values())
-    unused = [field for field in selection.fields.all if field.column not in used]
-    names = named(dict.fromkeys(filter(None, (header.row.text(each.column) for each in unused))))
-    most_rows = divisor * selection.most_added()
-    repeated = set()
-    for sums in periods:
-        rows: dict[tuple[str, ...], int] = defaultdict(int)
-        for each in sums:
-            rows[each.texts[:2]] += each.row_count
-        repeated |= {pair for pair, count in rows.items() if count > most_rows}
-    if not repeated or "trips" not in header.columns:
-        if names:
-            reading.assume(f"These columns of {grid.path.name} do not matter: {names}.")
-        return
-    head = grid.rows[:HEAD_ROWS]
-    selection.check_no_subtotals(
-        [
-            field
-            for field in unused
-            if field.kind is Kind.OTHER
-            and len({row.text(field.column) for row in head}) <= _MOST_CATEGORIES
-        ]
-    )
-    whatever = f" That is whatever their {names} (see --where)." if names else ""
-    reading.assume(
-        f"Pairs of stations that come more than once are added up: {len(repeated):,}.{whatever}"
-    )
+) -> Records:
+    before = len(records)
+    origins, destinations = (columns[header.columns[role]] for role in _ENDS)
+    for column in (origins, destinations):
+        labels = set(records.values(column))
+        if totals := {text for text in labels if is_total(text) and not finder.candidates(text)}:
+            records = records.keeping(column, labels - totals)
+    # "Total" may also stand in a first column of dates, with no station beside it.
+    unplaced = records.keeping(origins, {""})
+    if unplaced and all(map(is_total, unplaced.values(columns[0]))):
+        records = records.keeping(origins, set(records.values(origins)) - {""})
+    if left_out := before - len(records):
+        reading.assume(f"Rows of totals in {grid.path.name} are left out: {left_out:,}.")
+    return records

@@ -1,9 +1,10 @@
 """Demand with stations down the side and along the top."""
 
-import re
+import math
 from collections.abc import Iterable, Sequence
 
 from turnback_service.files.importing.demand.counts import Count, DemandSource, Label
+from turnback_service.files.importing.demand.orientation import origins_are_columns
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import StationFinder, folded
 from turnback_service.files.importing.reading import Reading
@@ -11,14 +12,12 @@ from turnback_service.files.importing.tables.grid import Cell, Grid, Row
 from turnback_service.files.importing.tables.margins import MAX_TITLE_ROWS, is_total, rows_below
 from turnback_service.files.importing.tables.numbers import Numbers, is_blank, is_number
 from turnback_service.files.importing.tables.table import Table
-from turnback_service.files.importing.wording import named
+from turnback_service.files.importing.wording import listed, named
 from turnback_solver.service_api import quoted
 
 _MOST_LABEL_COLUMNS = 4
-# As in a corner that reads "To \ From", or "Exit stations" beside "Entry stations".
-_DESTINATIONS_FIRST = re.compile(
-    r"(to|d|dest\w*|exit)( stations?)?\W+(from|o|orig\w*|entry)\b", re.IGNORECASE
-)
+# Totals and their parts are often rounded apart.
+_ROUNDING = 0.01
 
 
 def matrix_counts(
@@ -40,6 +39,7 @@ def matrix_counts(
     _check_columns_differ(grid, header, columns)
     _note_gaps(grid, header, side, rows, columns, finder, reading)
     numbers = Numbers(grid, (row.cell(column) for row in rows for column in columns), reading)
+    rows, columns = _without_sums(grid, header, side, rows, columns, numbers, reading)
     tops = {column: Label(header.text(column), grid.place(header, column)) for column in columns}
     counts = []
     for row in rows:
@@ -53,7 +53,7 @@ def matrix_counts(
                     f'{"above" if left.text else "beside"} it; name one, or write "Total" there'
                 )
             counts.append(Count(left, top, trips))
-    if _origins_are_columns(grid, header, side, source, reading):
+    if origins_are_columns(grid, header, side, source, reading):
         return [count.reversed() for count in counts]
     return counts
 
@@ -137,6 +137,41 @@ def _without_remarks(
     return [row for row in rows if row not in notes], columns
 
 
+def _without_sums(
+    grid: Grid,
+    header: Row,
+    side: int,
+    rows: list[Row],
+    columns: list[int],
+    numbers: Numbers,
+    reading: Reading,
+) -> tuple[list[Row], list[int]]:
+    """A column or a row that has no label, and is the sum of those that have one."""
+
+    def is_sum(total: tuple[Row, int], parts: Iterable[tuple[Row, int]]) -> bool:
+        added = sum(numbers.optional(*cell) or 0 for cell in parts)
+        return math.isclose(numbers.optional(*total) or 0, added, rel_tol=_ROUNDING)
+
+    named_rows = [row for row in rows if row.text(side)]
+    named_columns = [at for at in columns if header.text(at)]
+    sums = [
+        at
+        for at in set(columns) - set(named_columns)
+        if all(is_sum((row, at), ((row, c) for c in named_columns)) for row in named_rows)
+    ]
+    sum_rows = [
+        row
+        for row in rows
+        if not row.text(side)
+        and all(is_sum((row, at), ((r, at) for r in named_rows)) for at in named_columns)
+    ]
+    if places := [f"column {grid.letters(at)}" for at in sorted(sums)] + [
+        f"row {row.number}" for row in sum_rows
+    ]:
+        reading.assume(f"These hold the sums of the others in {grid.path.name}: {listed(places)}.")
+    return [row for row in rows if row not in sum_rows], [at for at in columns if at not in sums]
+
+
 def _note_gaps(
     grid: Grid,
     header: Row,
@@ -193,16 +228,3 @@ def _check_rows_differ(grid: Grid, rows: Sequence[Row], side: int) -> None:
                 f"{grid.place(row)}: {quoted(label)} is also in row {first_rows[label]}; "
                 "keep one matrix to a sheet, with one row for each station"
             )
-
-
-def _origins_are_columns(
-    grid: Grid, header: Row, side: int, source: DemandSource, reading: Reading
-) -> bool:
-    if source.transpose is not None:
-        return source.transpose
-    titles = (" | ".join(row.texts()[side:]) for row in grid.rows if row.number <= header.number)
-    transposed = any(_DESTINATIONS_FIRST.match(title) for title in titles)
-    where = "columns, as its corner says" if transposed else "rows"
-    flag = "--no-transpose" if transposed else "--transpose"
-    reading.assume(f"Origins in {grid.path.name} are the {where} (see {flag}).")
-    return transposed

@@ -1,108 +1,157 @@
-"""The time that the chosen rows of a long table cover."""
+"""The time that the chosen rows of a long table cover. It is read from them, or asked for."""
 
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
-from turnback_service.files.importing.demand.conditions import meaning
 from turnback_service.files.importing.demand.counts import DemandSource
-from turnback_service.files.importing.demand.fields import Field, Kind
-from turnback_service.files.importing.demand.periods import day_of, evident_spans, stated_spans
+from turnback_service.files.importing.demand.fields import (
+    Field,
+    Kind,
+    could_number_periods,
+    is_day,
+    is_time,
+)
+from turnback_service.files.importing.demand.periods import evident_spans, stated_spans
 from turnback_service.files.importing.demand.selection import Selection
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.names import folded
-from turnback_service.files.importing.reading import Reading
-from turnback_service.files.importing.tables.moments import Span, span_in
+from turnback_service.files.importing.names import folded, words_of
+from turnback_service.files.importing.tables.moments import Span, hour_part, span_in
 from turnback_service.files.importing.wording import as_argument, named
-from turnback_solver.service_api import MAX_DEMAND_PERIODS, clock_time, quoted
+from turnback_solver.service_api import quoted
 
 _STARTS, _ENDS = re.compile("start|begin|from"), re.compile("end|until|^to|to$")
+_IF_A_DAY = ", or make periods of a day's total with --profile FILE"
+# Under a title such as "Weekday", a few trips may well be an hour's. Many may be the whole day's.
+_MOST_UNASKED_TRIPS = 10_000
 
 
-def periods_of(
-    selection: Selection, field: Field, source: DemandSource, reading: Reading
-) -> dict[str, Span]:
-    """For --by-period: the span of each of the field's values, in order."""
-    spans = _spans(selection, field, source, numbers_are_hours=True)
-    values = selection.values(field)
+def periods_of(selection: Selection, field: Field, source: DemandSource) -> dict[str, Span]:
+    """For --by-period: the span of each of the field's values."""
+    spans, values = _spans(selection, field, source), selection.values(field)
+    spans |= stated_spans(source, selection.everything.values(field.column))
     if untimed := [value for value in values if value not in spans]:
-        example = as_argument(f"{untimed[0]}=07:00-09:30")
-        has_hours = any(
-            each.is_derived and each.column == field.column for each in selection.fields.all
-        )
+        has_hours = any(each.source is field for each in selection.fields.all)
         raise UnusableInputError(
             f"{source.path}: the column {quoted(field.name)} does not say when these periods begin "
-            f"and end: {named(untimed)}; give each its times, as in --period-times {example}"
-            + ", or gather them into hours with --by-period hour"
-            * has_hours
+            f"and end: {named(untimed)}; give each its times, as in --period-times "
+            + as_argument(f"{untimed[0]}=07:00-09:30")
+            + ", or gather them into hours with --by-period hour" * has_hours
+            + _if_hours(field, untimed)
         )
-    day = day_of({value: spans[value] for value in values}, source.path, reading)
-    if len(set(day.values())) > MAX_DEMAND_PERIODS:
-        raise UnusableInputError(
-            f"{source.path}: has {len(day):,} periods, and the limit is {MAX_DEMAND_PERIODS}; "
-            "choose fewer with --where"
-        )
-    value, first = next(iter(day.items()))
-    reading.assume(
-        f"Each {quoted(field.name)} is a period: {quoted(value)} is {clock_time(first.start)} to "
-        f"{clock_time(first.end)}, and so on (see --period-times)."
-    )
-    return day
+    return {value: spans[value] for value in values}
 
 
 def hours_of(
-    selection: Selection, source: DemandSource, reading: Reading, *, are_rates: bool
+    selection: Selection, source: DemandSource, heading: str, *, are_rates: bool
 ) -> float | None:
-    """What to divide the chosen rows by. `are_rates` if they are already trips an hour."""
-    times = [each for each in selection.fields.all if each.kind is Kind.TIME]
-    used = [*selection.averaged, *selection.added, *selection.filtered]
-    times = [each for each in used if each in times] + [
-        each for each in times if not each.is_derived
-    ]
+    """What to divide the chosen rows by. `None` if nothing in the table speaks of time.
+
+    `heading` is that of the trips, and `are_rates` says that they are already trips an hour.
+    """
+    times = _time_fields(selection)
     if source.choice.period_times and not times:
         raise UnusableInputError(f"--period-times: {source.path} has no column of periods")
-    if not times or source.hours:
+    if source.hours:
         return source.hours
-    values = list({meaning(each): each for each in selection.values_asked(times[0])}.values())
-    count = len(values) if times[0] in selection.averaged else 1
+    if not times:
+        return 1 if are_rates else _hours_without_times(selection, source, heading)
+    rows = selection.rows_asked(times[0].kind)
+    averaged = rows.count([each.column for each in times if each in selection.averaged])
     if are_rates:
-        return len(values) / count if len(values) > 1 else None
-    lengths = (_length(selection, each, source, is_first=each is times[0]) for each in times)
-    hours = next(filter(None, lengths), None)
-    if hours is None and len(values) > count:
-        raise UnusableInputError(
-            f"{source.path}: the periods {named(values)} are added up, but it does not say how "
-            "long they are; give their whole length with --hours"
-        )
-    if hours is None or source.choice.may_set_hours:
-        return hours and hours / count
-    if hours != 1:
-        reading.assume(
-            f"The period {quoted(values[0])} seems to last {hours:g} h, but is read as one hour: "
-            f"give --hours {hours:g}, unless its trips are already hourly."
-        )
+        return rows.count([(times[0].source or times[0]).column]) / averaged
+    stated = stated_spans(source, selection.everything.values(times[0].column))
+    chosen = [each.column for each in times if each in selection.filtered]
+    # Counts at 07:00 and 10:00 need not be an hour's each, though taps at those times would be.
+    for field in (
+        f for f in times if not f.source or f in selection.used or source.choice.count_rows
+    ):
+        spans = _spans(selection, field, source) | (stated if field is times[0] else {})
+        values = rows.values(field.column)
+        # An hour is not whole if only one of its quarters is chosen.
+        whole = selection.everything.keeping(field.column, set(values))
+        if spans.keys() >= set(values) and whole.count(chosen) == rows.count(chosen):
+            return sum(span.hours for span in {spans[value] for value in values}) / averaged
+    first = times[0].source or times[0]
+    values = selection.values(first)
+    subject = f"{named(values)} in the column {quoted(selection.fields.heading(first))}"
+    raise _question(source, subject, _if_hours(first, values))
+
+
+def check_titles(titles: Sequence[str], trips: float, source: DemandSource) -> None:
+    """For a table that is about to be taken for one hour's."""
+    spans = {text: span for text in titles if is_time(text) and (span := span_in(text))}
+    if any(span.hours == 1 for span in spans.values()) or any(map(_says_hour, titles)):
+        return
+    for text in titles:
+        if text in spans or (trips > _MOST_UNASKED_TRIPS and _names_a_time(text)):
+            raise _question(source, f"the trips of {quoted(text)}", _IF_A_DAY)
+
+
+def _says_hour(text: str) -> bool:
+    return not {"hour", "hourly"}.isdisjoint(words_of(text))
+
+
+def _names_a_time(text: str) -> bool:
+    return bool(span_in(text)) or any(is_day(word) or is_time(word) for word in words_of(text))
+
+
+def _time_fields(selection: Selection) -> list[Field]:
+    """Those that the user named come first. Failing any, numbers that could be periods."""
+    every = list(dict.fromkeys([*selection.used, *selection.fields.all]))
+    return [each for each in every if each.kind is Kind.TIME] or [
+        each
+        for each in selection.used
+        if each.kind is Kind.OTHER
+        and each in selection.fields.all
+        and could_number_periods(selection.everything.values(each.column))
+    ]
+
+
+def _hours_without_times(selection: Selection, source: DemandSource, heading: str) -> float | None:
+    if is_time(heading) and (span := span_in(heading)):
+        return span.hours
+    if isinstance(source.profile, Path):
+        return None
+    if _says_hour(heading):
+        return 1
+    if _names_a_time(heading):
+        raise _question(source, f"the trips under {quoted(heading)}", _IF_A_DAY)
+    for field in selection.fields.all:
+        values = selection.values(field)
+        if field.kind is Kind.DAY and is_day(values[0]):
+            raise _question(source, f"the trips of {named(values)}", _IF_A_DAY)
     return None
 
 
-def _length(
-    selection: Selection, field: Field, source: DemandSource, *, is_first: bool
-) -> float | None:
-    spans = _spans(selection, field, source if is_first else None, field.says_hours)
-    values = selection.values_asked(field)
-    if not all(value in spans for value in values):
-        return None
-    return sum(span.hours for span in {spans[value] for value in values})
+def _question(source: DemandSource, subject: str, more: str) -> UnusableInputError:
+    return UnusableInputError(
+        f"{source.path}: does not say how long a time is covered by {subject}; "
+        f"give its length, as in --hours 3{more}"
+    )
 
 
-def _spans(
-    selection: Selection, field: Field, source: DemandSource | None, numbers_are_hours: bool
-) -> dict[str, Span]:
-    values = selection.values(field, selection.everything)
-    spans = evident_spans(values, numbers_are_hours=numbers_are_hours)
-    ends = (each for each in selection.fields.all if _ENDS.search(folded(each.name)))
-    end = next((each for each in ends if each.kind is Kind.TIME and each is not field), None)
-    if end and _STARTS.search(folded(field.name)):
-        pairs = selection.everything.distinct(field.column, end.column)
-        if len(pairs) == len(values):
-            spans |= {first: span for first, last in pairs if (span := span_in(f"{first}-{last}"))}
-    if source:
-        spans |= stated_spans(source.choice.period_times, values, source.path)
+def _if_hours(field: Field, values: list[str]) -> str:
+    if field.says_hours or not all(each.isdecimal() and int(each) < 30 for each in values):
+        return ""
+    return f"; if these are hours of the day, give --column hour={as_argument(field.name)}"
+
+
+def _spans(selection: Selection, field: Field, source: DemandSource) -> dict[str, Span]:
+    """By value, where the table tells."""
+    values = selection.everything.values(field.column)
+    spans = evident_spans(values, numbers_are_hours=field.says_hours)
+    if field.source and not source.choice.count_rows:
+        # An hour lasts from the first to the last of the periods that begin in it.
+        parts: dict[str, list[Span]] = {}
+        for time, span in _spans(selection, field.source, source).items():
+            parts.setdefault(hour_part(time), []).append(span)
+        spans |= {hour: Span(min(each).start, max(each).end) for hour, each in parts.items()}
+    every, heading = selection.fields.all, selection.fields.heading
+    ends = (f for f in every if f.kind is Kind.TIME and _ENDS.search(folded(heading(f))))
+    end = next((each for each in ends if not each.source and each is not field), None)
+    if end and not field.source and _STARTS.search(folded(heading(field))):
+        pairs = [each.texts for each in selection.everything.groups([field.column, end.column])]
+        if len(pairs) == len(values) and not source.choice.count_rows:
+            spans |= {start: both for start, to in pairs if (both := span_in(f"{start}-{to}"))}
     return spans

@@ -1,98 +1,97 @@
-"""A table with a row for each section, recast as one with a row for each station."""
+"""A table with a row for each section. Its line may branch, or have a ring."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import folded
+from turnback_service.files.importing.raw_line import RawSection, RawStation
 from turnback_service.files.importing.reading import Reading
-from turnback_service.files.importing.stations.columns import station_role
-from turnback_service.files.importing.tables.grid import Cell, Grid, Row
-from turnback_service.files.importing.tables.headings import Header, check_width, likeliest_header
-from turnback_service.files.importing.tables.margins import is_total, rows_below
+from turnback_service.files.importing.stations.columns import LINK_ENDS
+from turnback_service.files.importing.stations.sections import Meanings, figures_along
+from turnback_service.files.importing.stations.table import StationTable
 from turnback_solver.service_api import quoted
 
-_SUFFIX = r"(station|stop)?(id|code|name)?"
-_PATTERNS = {
-    "first station": rf"(from|origin|start|von){_SUFFIX}|(station|stop)(from|a|1)|起点站?",
-    "second station": rf"(to|destination|end|next|nach){_SUFFIX}|(station|stop)(to|b|2)|终点站?",
-}
-_OF_SECTIONS = ("distance", "run time")
+# A section's first and last station, outbound.
+Link = tuple[str, str]
 
 
-def link_role(heading: str) -> str | None:
-    roles = (role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, heading))
-    return next(roles, None) or station_role(heading)
-
-
-def stations_of_links(grid: Grid, reading: Reading) -> Grid | None:
-    """Each station gets the figures of the section before it. `None` for any other table."""
-    stations = likeliest_header(grid, station_role, reading)
-    if "name" in stations.columns:
-        return None
-    header = likeliest_header(grid, link_role, reading)
-    if not _PATTERNS.keys() <= header.columns.keys():
-        return None
-    first, second = (header.columns[role] for role in _PATTERNS)
-    rows = [
-        row
-        for row in rows_below(grid, header.row, reading)
-        if not is_total(next(filter(None, row.texts())))
-    ]
-    for row in rows:
-        check_width(grid, header.row, row)
-        if not (row.text(first) and row.text(second)):
-            raise UnusableInputError(f"{grid.place(row)}: a section needs a station at each end")
-    chain = _chain(grid, rows, first, second, reading)
+def line_of_links(
+    table: StationTable, meanings: Meanings, reading: Reading
+) -> tuple[tuple[RawStation, ...], tuple[RawSection, ...]]:
+    """The sections name their ends only if the stations are not in one row."""
+    links, returns = _links(table)
+    _check_joined(table, links)
+    stations = _in_order(list(links))
+    in_a_row = list(pairwise(stations))
+    is_chain = set(in_a_row) == set(links)
+    order = in_a_row if is_chain else list(links)
+    rows = [links[link] for link in order]
+    lengths, times = figures_along(table, rows, meanings, is_chain=is_chain)
+    seconds = table.seconds("run time")
+    sections = []
+    for link, row, length, time in zip(order, rows, lengths, times, strict=True):
+        section = RawSection(place=table.place(row), length_km=length, seconds=time)
+        if link in returns and times == [seconds[at] for at in rows]:
+            section = replace(section, inbound_seconds=seconds[returns[link]])
+        if not is_chain:
+            section = replace(section, from_station=link[0], to_station=link[1])
+        sections.append(section)
+    back = " A later row for the way back gives only that way's run time." * bool(returns)
     reading.assume(
-        f"{grid.path.name} has a row for each section. Only its stations, distances and run times "
-        "are read (see turnbacks)."
+        f"{table.grid.path.name} has a row for each section. Only its stations, distances and run "
+        f"times are read (see turnbacks).{back}"
     )
-    return replace(grid, rows=_recast(header, chain, first, second))
+    return tuple(RawStation(id=name, name=name) for name in stations), tuple(sections)
 
 
-def _chain(grid: Grid, rows: Sequence[Row], first: int, second: int, reading: Reading) -> list[Row]:
-    """The sections from one end to the other, whatever their order in the table."""
-    onward: dict[str, Row] = {}
-    pairs = set()
-    for row in rows:
-        start, end = folded(row.text(first)), folded(row.text(second))
-        if (end, start) in pairs:
-            reading.assume(f"Sections that {grid.path.name} repeats for the way back are skipped.")
-            continue
-        pairs.add((start, end))
-        if onward.setdefault(start, row) is not row:
+def _links(table: StationTable) -> tuple[dict[Link, int], dict[Link, int]]:
+    """The row of each section, and that of its way back if it has one."""
+    spellings: dict[str, str] = {}
+    links: dict[Link, int] = {}
+    returns: dict[Link, int] = {}
+    for row, texts in enumerate(zip(*map(table.texts, LINK_ENDS), strict=True)):
+        start, end = (spellings.setdefault(folded(text), text) for text in texts)
+        if not (start and end) or start == end:
+            raise UnusableInputError(f"{table.place(row)}: a section needs a station at each end")
+        seen, link = (returns, (end, start)) if (end, start) in links else (links, (start, end))
+        if (first := seen.setdefault(link, row)) != row:
             raise UnusableInputError(
-                f"{grid.place(row)}: a section already leaves {quoted(row.text(first))}, in row "
-                f"{onward[start].number}; list one line without branches, all in one direction"
+                f"{table.place(row)}: the section from {quoted(start)} to {quoted(end)} is also in "
+                f"row {table.rows[first].number}; list it once, even if several routes share it"
             )
-    reached = {end for _, end in pairs}
-    station = next((start for start in onward if start not in reached), None)
-    chain = []
-    while station in onward:
-        chain.append(onward.pop(station))
-        station = folded(chain[-1].text(second))
-    for row in onward.values():
-        raise UnusableInputError(
-            f"{grid.place(row)}: the section from {quoted(row.text(first))} does not carry on from "
-            "the others; each must begin where another ends, and the line must have two ends"
-        )
-    return chain
+    return links, returns
 
 
-def _recast(header: Header, chain: Sequence[Row], first: int, second: int) -> list[Row]:
-    """Cells keep their rows and columns, so that a complaint points to the right one."""
-    kept = [header.columns[role] for role in _OF_SECTIONS if role in header.columns]
+def _check_joined(table: StationTable, links: Mapping[Link, int]) -> None:
+    reached = set(next(iter(links)))
+    while more := {end for link in links if reached.intersection(link) for end in link} - reached:
+        reached |= more
+    for link, row in links.items():
+        if link[0] not in reached:
+            raise UnusableInputError(
+                f"{table.place(row)}: the section from {quoted(link[0])} does not carry on from "
+                "the others; add those that are missing, or correct the names"
+            )
+        for side, verb in enumerate(("leave", "arrive at")):
+            meeting = [each for each in links if link[side] in each]
+            # Read as written, that would be a fork that no train could run through.
+            if len(meeting) > 1 and all(each[side] == link[side] for each in meeting):
+                raise UnusableInputError(
+                    f"{table.place(row)}: sections only {verb} {quoted(link[side])}, so no train "
+                    "could run through it; write every section in the same direction of travel, "
+                    "with any rows for the way back after them"
+                )
 
-    def cells(row: Row, station: Cell, columns: Sequence[int]) -> list[Cell]:
-        width = len(header.row.cells)
-        return [
-            station if at == first else row.cell(at) if at in columns else "" for at in range(width)
-        ]
 
-    return [
-        Row(header.row.number, cells(header.row, "station", kept)),
-        *(Row(row.number, cells(row, row.cell(first), ())) for row in chain[:1]),
-        *(Row(row.number, cells(row, row.cell(second), kept)) for row in chain),
-    ]
+def _in_order(links: Sequence[Link]) -> list[str]:
+    """From each terminus onwards, with each branch kept together."""
+    reached = {end for _, end in links}
+    waiting = sorted((start for start, _ in links), key=reached.__contains__)[::-1]
+    stations: dict[str, None] = {}
+    while waiting:
+        if (station := waiting.pop()) not in stations:
+            stations[station] = None
+            waiting += [end for start, end in reversed(links) if start == station]
+    return list(stations)

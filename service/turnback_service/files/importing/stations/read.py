@@ -1,4 +1,4 @@
-"""Reads a table with one row for each station, in the order of the line."""
+"""Reads a line from a table of its stations in order, or of its sections."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,9 +6,8 @@ from pathlib import Path
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.raw_line import RawLine, RawSection, RawStation
 from turnback_service.files.importing.reading import Reading
-from turnback_service.files.importing.stations.columns import says_cumulative
-from turnback_service.files.importing.stations.links import stations_of_links
-from turnback_service.files.importing.stations.sections import sections_of
+from turnback_service.files.importing.stations.links import line_of_links
+from turnback_service.files.importing.stations.sections import Meanings, sections_of
 from turnback_service.files.importing.stations.table import StationTable
 from turnback_service.files.importing.tables.grid import Grid
 from turnback_service.files.importing.tables.opening import open_grid
@@ -22,21 +21,23 @@ class StationSource:
     path: Path
     sheet: str | None = None
     cumulative: bool | None = None
+    cumulative_times: bool | None = None
     times_include_stops: bool | None = None
     # A table that is already in memory. `path` is then only what to call it.
     grid: Grid | None = None
 
 
 def read_stations(source: StationSource, reading: Reading) -> RawLine:
-    table, cumulative = _table(source, reading, is_outline=False)
+    table = _table(source, reading, is_outline=False)
+    stations, sections = _contents(table, source, reading)
     if source.times_include_stops is None and "run time" in table.header.columns:
         reading.assume(
             f"Run times in {source.path.name} are from departure to departure, so the time of a "
             "stop is taken off each (see --run-times)."
         )
     return RawLine(
-        stations=_stations(table),
-        sections=sections_of(table, cumulative, reading),
+        stations=stations,
+        sections=sections,
         times_include_stops=source.times_include_stops is not False,
     )
 
@@ -45,21 +46,28 @@ def read_outline(
     source: StationSource, reading: Reading
 ) -> tuple[tuple[RawStation, ...], tuple[RawSection, ...]]:
     """Of another line. It has no sections if the table only lists its stations."""
-    table, cumulative = _table(source, reading, is_outline=True)
-    has_distances = "distance" in table.header.columns
-    return _stations(table), sections_of(table, cumulative, reading) if has_distances else ()
+    stations, sections = _contents(_table(source, reading, is_outline=True), source, reading)
+    if any(section.from_station for section in sections):
+        raise UnusableInputError(
+            f"{source.path}: has branches or a ring; give --other-line a table for each branch, "
+            "or for each half of the ring"
+        )
+    return stations, sections
 
 
-def _table(
-    source: StationSource, reading: Reading, *, is_outline: bool
-) -> tuple[StationTable, bool | None]:
-    """With whether its distances are cumulative, if that is settled."""
+def _table(source: StationSource, reading: Reading, *, is_outline: bool) -> StationTable:
     grid = source.grid or open_grid(source.path, source.sheet, reading)
-    recast = stations_of_links(grid, reading)
-    table = StationTable(recast or grid, reading, is_outline=is_outline)
-    if recast and source.cumulative is None:
-        return table, bool(says_cumulative(table.header.headings.get("distance", "")))
-    return table, source.cumulative
+    return StationTable(grid, reading, is_outline=is_outline)
+
+
+def _contents(
+    table: StationTable, source: StationSource, reading: Reading
+) -> tuple[tuple[RawStation, ...], tuple[RawSection, ...]]:
+    meanings = Meanings(source.cumulative, source.cumulative_times)
+    if table.has_links:
+        return line_of_links(table, meanings, reading)
+    has_distances = "distance" in table.header.columns
+    return _stations(table), sections_of(table, meanings, reading) if has_distances else ()
 
 
 def _stations(table: StationTable) -> tuple[RawStation, ...]:

@@ -6,11 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
+from turnback_service.files.importing.encodings import ADVICE, SAMPLE_BYTES, encoding_of
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.tables.grid import Grid, filled_rows
+from turnback_service.files.importing.reading import Reading
+from turnback_service.files.importing.tables.grid import Grid
+from turnback_service.files.importing.tables.table import Table
 
 # The comma comes last so that it loses a tie, since it may be the decimal mark.
 _SEPARATORS = "\t;|,"
@@ -19,19 +23,26 @@ _LAST_LINE = "\0"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])')
 
 
-def delimited_grid(text: str, path: Path) -> Grid:
-    separator, start = stated_separator(text)
-    lines = io.StringIO(text[start:], newline="")
-    return Grid(path, filled_rows(path, delimited_rows(lines, separator, path)), separator)
+def delimited_table(content: Path, path: Path, reading: Reading) -> Table:
+    with content.open("rb") as file:
+        encoding = encoding_of(iter(partial(file.read, SAMPLE_BYTES), b""), path, reading)
+    with content.open(encoding=encoding, errors="replace") as text:
+        top = text.read(SAMPLE_BYTES)
+    hint = _EXCEL_HINT.match(top)
+    separator = hint[1] if hint else separator_of(top)
+
+    def lines() -> Iterator[list[str]]:
+        try:
+            with content.open(encoding=encoding) as text:
+                text.read(hint.end() if hint else 0)
+                yield from _rows(text, separator, path)
+        except UnicodeError as error:
+            raise UnusableInputError(f"{path}: is not {encoding} text; {ADVICE}") from error
+
+    return Table(Grid(path, separator=separator), lines)
 
 
-def stated_separator(text: str) -> tuple[str, int]:
-    """The separator, and the length of Excel's note of it if the text begins with one."""
-    hint = _EXCEL_HINT.match(text)
-    return (hint[1], hint.end()) if hint else (separator_of(text), 0)
-
-
-def delimited_rows(lines: Iterable[str], separator: str, path: Path) -> Iterator[list[str]]:
+def _rows(lines: Iterable[str], separator: str, path: Path) -> Iterator[list[str]]:
     # A last line shows whether a quotation mark was left open, since that would swallow it.
     reader = csv.reader(chain(lines, [_LAST_LINE]), delimiter=separator, skipinitialspace=True)
     line = 1

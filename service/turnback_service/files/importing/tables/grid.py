@@ -1,6 +1,6 @@
 """A table's cells, whatever kind of file they came from."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -24,8 +24,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def text(self, column: int) -> str:
-        cell = self.cell(column)
-        return cell if isinstance(cell, str) else f"{cell:.15g}"
+        return text_of(self.cell(column))
 
     def texts(self) -> list[str]:
         return [self.text(column) for column in range(len(self.cells))]
@@ -36,8 +35,10 @@ class Grid:
     """Holds no blank rows. `separator` is that of a CSV file."""
 
     path: Path
-    rows: Sequence[Row]
+    rows: Sequence[Row] = ()
     separator: str | None = None
+    # Where the format settles it.
+    decimal_mark: str | None = None
     # Those of a workbook, if its first sheet was read for want of a choice.
     other_sheets: Sequence[str] = ()
 
@@ -56,24 +57,11 @@ class Grid:
         return _letters(column)
 
 
-class Sheet(NamedTuple):
-    """One of a workbook. `rows` reads it from the top, and `row_count` is what the file claims."""
-
-    path: Path
-    rows: Callable[[], Iterator[list[Cell]]]
-    row_count: int
-    other_sheets: Sequence[str]
-
-    def grid(self, most_rows: int | None = None) -> Grid:
-        rows = filled_rows(self.path, self.rows(), most_rows)
-        return Grid(self.path, rows, other_sheets=self.other_sheets)
-
-
 def filled_rows(
     path: Path,
     rows: Iterable[Sequence[Cell]],
-    most_rows: int | None = None,
-    most_cells: float = MAX_CELLS,
+    most_rows: int | None,
+    most_cells: float,
 ) -> list[Row]:
     filled = []
     cell_count = 0
@@ -95,6 +83,10 @@ def filled_rows(
     if not filled:
         raise UnusableInputError(f"{path}: is empty")
     return filled
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def trimmed(text: str) -> str:

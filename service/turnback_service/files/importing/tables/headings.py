@@ -56,7 +56,7 @@ def check_renamings(grid: Grid, header: Header, role_of: RoleOf, reading: Readin
 def check_width(grid: Grid, header: Row, row: Row) -> None:
     """A cell beyond the headings means that the others may have slipped sideways."""
     if grid.separator and len(row.cells) > len(header.cells):
-        last = len(row.cells) - 1
+        last = max(at for at, text in enumerate(row.texts()) if text)
         raise UnusableInputError(
             f"{grid.place(row, last)}: {quoted(row.text(last))} lies under no heading; "
             f"add one, or put quotation marks around any cell that holds {quoted(grid.separator)}"

@@ -3,13 +3,17 @@
 import calendar
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 HOUR, DAY = 3600, 24 * 3600
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LATEST = 2 * DAY
+# Excel counts days from this one. These counts are the years 1982 to 2064.
+_SERIAL_ZERO, _SERIAL = datetime.datetime(1899, 12, 30), re.compile(r"[345]\d{4}([.,]\d+)?")
 
 _YEAR_FIRST = re.compile(
     r"((?:19|20)\d\d)(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))", re.ASCII
@@ -21,7 +25,7 @@ _IN_WORDS = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _TIMESTAMP = re.compile(
-    r"(.{6,}?)[ T](\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)?( ?[AP]M)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?",
+    r"(.{6,}?)[ T](\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)?( ?[AP]M)? ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?",
     re.ASCII | re.IGNORECASE,
 )
 _CLOCK = re.compile(
@@ -43,7 +47,20 @@ class Span(NamedTuple):
     def hours(self) -> float:
         return (self.end - self.start) / HOUR
 
+    @staticmethod
+    def around(times: Sequence[float]) -> "Span":
+        """The whole minutes that hold them."""
+        return Span(int(min(times) // 60) * 60, int(max(times) // 60) * 60 + 60)
 
+    def later(self, days: int) -> "Span":
+        return Span(self.start + days * DAY, self.end + days * DAY)
+
+    def overlap(self, other: "Span") -> "Span | None":
+        start, end = max(self.start, other.start), min(self.end, other.end)
+        return Span(start, end) if start < end else None
+
+
+@lru_cache(maxsize=4096)
 def dates_in(text: str) -> dict[str, datetime.date]:
     """The date that the text is under each order that it fits: "day first" or "month first"."""
     readings: dict[str, tuple[str, str | int, str]] = {}
@@ -95,11 +112,50 @@ def date_part(text: str) -> str:
     return match[1].rstrip(",") if match and dates_in(match[1].rstrip(",")) else text
 
 
-def hour_part(text: str) -> str:
-    """The hour of a timestamp or a time of day, as a whole number."""
+def time_part(text: str) -> str:
+    """Of a timestamp, as 08:30."""
     match = _TIMESTAMP.fullmatch(text)
-    seconds = clock_seconds(match[2] + (match[3] or "") if match else text)
+    seconds = clock_seconds(match[2] + (match[3] or "")) if match else None
+    if seconds is None:
+        # Many programs leave out the time at midnight.
+        return "00:00" if dates_in(text) else text
+    return f"{seconds // HOUR:02}:{seconds // 60 % 60:02}"
+
+
+def hour_part(text: str) -> str:
+    """The hour of a time of day, as a whole number."""
+    seconds = clock_seconds(text)
     return text if seconds is None else str(seconds // HOUR)
+
+
+def is_in_utc(text: str) -> bool:
+    """+00:00 may be a winter in London, but Z says nothing of the place."""
+    return text.upper().endswith(("Z", "UTC")) and is_timestamp(text)
+
+
+def in_zone(text: str, zone: ZoneInfo) -> str:
+    """A timestamp that has an offset, as the clocks of `zone` show it."""
+    match = _TIMESTAMP.fullmatch(text)
+    if not (match and match[4]) or len(dates := set(dates_in(date_part(text)).values())) != 1:
+        return text
+    offset = match[4].upper().replace("UTC", "Z")
+    try:
+        moment = datetime.datetime.fromisoformat(f"{dates.pop()} {time_part(text)}{offset}")
+    except ValueError:
+        return text
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}"
+
+
+def is_serial(text: str) -> bool:
+    return bool(_SERIAL.fullmatch(text))
+
+
+def from_serial(text: str) -> str:
+    """Excel's number for a date and time, as a timestamp."""
+    if not is_serial(text):
+        return text
+    since = datetime.timedelta(seconds=round(float(text.replace(",", ".")) * DAY))
+    return f"{_SERIAL_ZERO + since:%Y-%m-%d %H:%M}"
 
 
 def clock_seconds(text: str) -> int | None:

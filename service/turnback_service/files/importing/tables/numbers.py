@@ -15,12 +15,15 @@ _GROUPING = {".": "," + _SPACES, ",": "." + _SPACES}
 # Groups of two are Indian: 1,23,456.
 _FORMS = {
     mark: re.compile(
-        rf"[-+]?(?=\D?\d)(\d*|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"
+        rf"[-+]?(?=[.,]?\d)(\d*|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"
         rf"([{mark}]\d*)?([eE][-+]?\d+)?",
         re.ASCII,
     )
     for mark, group in _GROUPING.items()
 }
+# What `float` reads rightly, by the table's decimal mark. Most cells are so, and it is quicker.
+_DIGITS = re.compile("[0-9]+")
+_PLAIN = {".": re.compile(r"[0-9]+(\.[0-9]+)?"), ",": _DIGITS, None: _DIGITS}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _NOTHING = {"", "-", "\u2013", "\u2014"}
 
@@ -30,12 +33,7 @@ class Numbers:
 
     def __init__(self, grid: Grid, cells: Iterable[Cell], reading: Reading) -> None:
         self._grid = grid
-        self._mark = _evident_mark(cells) or reading.decimal_mark
-
-    @property
-    def mark(self) -> str | None:
-        """The decimal mark of a number that has only one mark, if that is not in doubt."""
-        return self._mark or ("." if self._grid.separator == "," else None)
+        self._mark = _evident_mark(cells) or reading.decimal_mark or grid.decimal_mark
 
     def optional(
         self, row: Row, column: int, *, least: float = 0, most: float = MAX_NUMBER
@@ -49,6 +47,8 @@ class Numbers:
         return value
 
     def _parsed(self, text: str, row: Row, column: int) -> float:
+        if _PLAIN[self._mark].fullmatch(text):
+            return float(text)
         readings = _readings(text)
         if not readings:
             formula = text.startswith("=")

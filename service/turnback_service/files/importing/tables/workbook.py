@@ -5,6 +5,7 @@ never calculated, for a blank. So it reads only what is known to have neither.
 """
 
 import datetime
+import html
 import io
 import re
 import struct
@@ -20,13 +21,13 @@ from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import folded
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.sizes import check_unpacked_size, whole_file
-from turnback_service.files.importing.tables.grid import Cell, Sheet
+from turnback_service.files.importing.tables.grid import Cell, Grid
 from turnback_service.files.importing.tables.packing import ZIP
+from turnback_service.files.importing.tables.table import Table
 from turnback_service.files.importing.wording import named
 from turnback_solver.service_api import quoted
 
 _MAX_UNPACKED_BYTES = 512 * 2**20
-_QUICK_READER_BYTES = 2**20
 # openpyxl and xlrd have no one error for a damaged file. XML errors are SyntaxErrors.
 _DAMAGE = (
     *(AssertionError, LookupError, OSError, SyntaxError, TypeError, ValueError),
@@ -35,22 +36,23 @@ _DAMAGE = (
 # A formula, an error, or a stray cell so far out that calamine would fill the memory up to it.
 _NEEDS_CARE = re.compile(rb"<(\w+:)?f[ >/]| t=.e\b| r=.([A-Z]{3}\d{4}|[A-Z]{2}\d{6})")
 _ODS_ERROR = re.compile(rb'value-type="error"')
+_ODS_NO_RESULT = re.compile(
+    rb'<table:table-cell(?![^>]*value-type)[^>]*formula="(?:\w+:)?([^"]*)"[^>]*(/>|></table:)'
+)
+# Excel's day 0. A time of 24:00 or later, in a cell that has no date, falls in the days after it.
+_DAY_ZERO, _LAST_TIME = datetime.datetime(1899, 12, 31), datetime.datetime(1900, 1, 3)
 
 
-def open_sheet(content: Path, path: Path, title: str | None, reading: Reading) -> Sheet:
+def open_sheet(content: Path, path: Path, title: str | None, reading: Reading) -> Table:
     data = whole_file(content, path)
     with _reporting_damage(path):
         if not data.startswith(ZIP):
             return _old_sheet(data, path, title, reading)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_unpacked_size(path, archive, _MAX_UNPACKED_BYTES)
-            is_ods = "content.xml" in archive.namelist()
-            if is_ods and _holds(archive, "content.xml", _ODS_ERROR):
-                raise UnusableInputError(
-                    f"{path}: has a formula that gives an error, such as #REF!; correct it, "
-                    "or save the sheet as .xlsx or CSV"
-                )
-            is_quick = is_ods or _is_large_and_plain(archive)
+            _check_open_document(archive, path)
+            sheets = (name for name in archive.namelist() if re.search(r"sheets/.*xml$", name))
+            is_quick = not any(_found(archive, name, _NEEDS_CARE) for name in sheets)
         return (_quick_sheet if is_quick else _careful_sheet)(data, path, title, reading)
 
 
@@ -66,23 +68,33 @@ def _reporting_damage(path: Path, *errors: type[Exception]) -> Iterator[None]:
         ) from error
 
 
-def _is_large_and_plain(archive: zipfile.ZipFile) -> bool:
-    sheets = [each for each in archive.infolist() if re.search(r"sheets/.*xml$", each.filename)]
-    if sum(each.file_size for each in sheets) < _QUICK_READER_BYTES:
-        return False
-    return not any(_holds(archive, each.filename, _NEEDS_CARE) for each in sheets)
+def _check_open_document(archive: zipfile.ZipFile, path: Path) -> None:
+    if "content.xml" not in archive.namelist():
+        return
+    if _found(archive, "content.xml", _ODS_ERROR):
+        raise UnusableInputError(
+            f"{path}: has a formula that gives an error, such as #REF!; correct it, "
+            "or save the sheet as .xlsx or CSV"
+        )
+    if formula := _found(archive, "content.xml", _ODS_NO_RESULT):
+        raise UnusableInputError(
+            f"{path}: the formula {quoted(html.unescape(formula[1].decode()))} has no saved "
+            "result; calculate and save the workbook"
+        )
 
 
-def _holds(archive: zipfile.ZipFile, name: str, pattern: re.Pattern[bytes]) -> bool:
+def _found(
+    archive: zipfile.ZipFile, name: str, pattern: re.Pattern[bytes]
+) -> re.Match[bytes] | None:
     with archive.open(name) as part:
         text = b""
         while chunk := part.read(2**20):
-            if pattern.search(text := text[-64:] + chunk):
-                return True
-    return False
+            if match := pattern.search(text := text[-(2**14) :] + chunk):
+                return match
+    return None
 
 
-def _quick_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Sheet:
+def _quick_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _reporting_damage(path, CalamineError):
@@ -99,10 +111,10 @@ def _quick_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -
             margin: list[Cell] = [""] * sheet.start[1]
             yield from (margin + [_cell(value) for value in row] for row in sheet.iter_rows())
 
-    return Sheet(path, rows, sheet.height, titles[1:] if title is None else ())
+    return Table(Grid(path, other_sheets=titles[1:] if title is None else ()), rows)
 
 
-def _careful_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Sheet:
+def _careful_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Table:
     import openpyxl
 
     def opened(*, results: bool) -> Any:
@@ -111,7 +123,6 @@ def _careful_sheet(data: bytes, path: Path, title: str | None, reading: Reading)
     with opened(results=False) as book:
         titles = [each.title for each in book.worksheets if each.sheet_state == "visible"]
         chosen = _chosen_title(titles, title, path, reading)
-        row_count = book[chosen].max_row or 0
 
     def lines(*, results: bool) -> Iterator[Sequence[Any]]:
         with opened(results=results) as book:
@@ -130,7 +141,7 @@ def _careful_sheet(data: bytes, path: Path, title: str | None, reading: Reading)
                 else:
                     yield [_cell(cell.value) for cell in line]
 
-    return Sheet(path, rows, row_count, titles[1:] if title is None else ())
+    return Table(Grid(path, other_sheets=titles[1:] if title is None else ()), rows)
 
 
 def _calculated(written: Any, saved: Any) -> Cell:
@@ -139,7 +150,7 @@ def _calculated(written: Any, saved: Any) -> Cell:
     return _cell(saved.value if has_result else written.value)
 
 
-def _old_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Sheet:
+def _old_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> Table:
     import xlrd
 
     with _reporting_damage(path, xlrd.XLRDError, xlrd.compdoc.CompDocError):
@@ -158,7 +169,7 @@ def _old_sheet(data: bytes, path: Path, title: str | None, reading: Reading) -> 
     def rows() -> Iterator[list[Cell]]:
         return ([_cell(value(cell)) for cell in row] for row in sheet.get_rows())
 
-    return Sheet(path, rows, sheet.nrows, titles[1:] if title is None else ())
+    return Table(Grid(path, other_sheets=titles[1:] if title is None else ()), rows)
 
 
 def _chosen_title(titles: list[str], wanted: str | None, path: Path, reading: Reading) -> str:
@@ -177,6 +188,14 @@ def _cell(value: Any) -> Cell:
         return ""
     if type(value) in (int, float):
         return float(value)
-    if isinstance(value, str | datetime.time | datetime.timedelta | datetime.date | bool):
+    # calamine gives midnight as a date, which would not read like the times beside it.
+    if type(value) is datetime.date:
+        value = datetime.datetime.combine(value, datetime.time())
+    if isinstance(value, datetime.datetime) and _DAY_ZERO <= value < _LAST_TIME:
+        value -= _DAY_ZERO
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    if isinstance(value, str | datetime.time | datetime.datetime | bool):
         return str(value)
     return "={array formula}"
