@@ -18,6 +18,7 @@ from turnback_solver.evaluation import (
 )
 from turnback_solver.explanation import Change, ConflictingRule, Cure, Explanation
 from turnback_solver.faults import Fault, InvalidInputError
+from turnback_solver.feed_details import FeedDetails, FeedShape, FeedStop
 from turnback_solver.line import Line, Section, Station, Turnback
 from turnback_solver.options import Backend, Method, SolveOptions
 from turnback_solver.performance import Incident, Performance, SectionPerformance, TurnbackSlack
@@ -93,6 +94,9 @@ __all__ = [
     "Event",
     "Explanation",
     "Fault",
+    "FeedDetails",
+    "FeedShape",
+    "FeedStop",
     "Flow",
     "HistoryPoint",
     "Impact",

@@ -13,7 +13,7 @@ from turnback_solver.demand import Demand
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 
-_LABELS = frozenset({"name", "latitude", "longitude", "assumptions", "currency"})
+_LABELS = frozenset({"name", "latitude", "longitude", "assumptions", "currency", "feed"})
 
 
 def digest_for(problem: Problem, options: SolveOptions) -> str:

@@ -11,6 +11,7 @@ from turnback_solver._fields import Input
 from turnback_solver.conditions import Conditions
 from turnback_solver.costs import PassengerCosts, TrainType
 from turnback_solver.demand import Demand, DemandPeriod
+from turnback_solver.feed_details import FeedDetails
 from turnback_solver.line import Line
 from turnback_solver.rules import PlanRules, Rules, TimetableRules
 from turnback_solver.scheme import PinnedRoute, ThroughRoute
@@ -39,6 +40,7 @@ class Problem(Input):
     demand_periods: tuple[DemandPeriod, ...] = ()
     through_routes: tuple[ThroughRoute, ...] = ()
     conditions: Conditions = field(default_factory=Conditions)
+    feed: FeedDetails | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

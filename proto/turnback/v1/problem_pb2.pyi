@@ -40,6 +40,7 @@ class Problem(_message.Message):
     DEMAND_PERIODS_FIELD_NUMBER: _builtins.int
     THROUGH_ROUTES_FIELD_NUMBER: _builtins.int
     CONDITIONS_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label for people. Default: none."""
     currency: _builtins.str
@@ -100,6 +101,12 @@ class Problem(_message.Message):
         field's own default.
         """
 
+    @_builtins.property
+    def feed(self) -> Global___FeedDetails:
+        """What a GTFS export takes over from the feed that the line was imported from. It does not
+        affect a solve. Default: none.
+        """
+
     def __init__(
         self,
         *,
@@ -117,14 +124,139 @@ class Problem(_message.Message):
         demand_periods: _abc.Iterable[Global___DemandPeriod] | None = ...,
         through_routes: _abc.Iterable[Global___ThroughRoute] | None = ...,
         conditions: Global___Conditions | None = ...,
+        feed: Global___FeedDetails | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["conditions", b"conditions", "demand", b"demand", "line", b"line", "passenger_costs", b"passenger_costs", "plan_rules", b"plan_rules", "rules", b"rules", "timetable_rules", b"timetable_rules"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["conditions", b"conditions", "demand", b"demand", "feed", b"feed", "line", b"line", "passenger_costs", b"passenger_costs", "plan_rules", b"plan_rules", "rules", b"rules", "timetable_rules", b"timetable_rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "conditions", b"conditions", "currency", b"currency", "demand", b"demand", "demand_periods", b"demand_periods", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "plan_rules", b"plan_rules", "rules", b"rules", "through_routes", b"through_routes", "timetable_rules", b"timetable_rules", "train_types", b"train_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "conditions", b"conditions", "currency", b"currency", "demand", b"demand", "demand_periods", b"demand_periods", "feed", b"feed", "line", b"line", "name", b"name", "passenger_costs", b"passenger_costs", "pinned_routes", b"pinned_routes", "plan_rules", b"plan_rules", "rules", b"rules", "through_routes", b"through_routes", "timetable_rules", b"timetable_rules", "train_types", b"train_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
+
+@_typing.final
+class FeedDetails(_message.Message):
+    """The terms in which a line is published. Entries for stations that it lacks are ignored."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGENCY_ID_FIELD_NUMBER: _builtins.int
+    AGENCY_NAME_FIELD_NUMBER: _builtins.int
+    AGENCY_URL_FIELD_NUMBER: _builtins.int
+    TIMEZONE_FIELD_NUMBER: _builtins.int
+    LANGUAGE_FIELD_NUMBER: _builtins.int
+    ROUTE_TYPE_FIELD_NUMBER: _builtins.int
+    STOPS_FIELD_NUMBER: _builtins.int
+    SHAPES_FIELD_NUMBER: _builtins.int
+    agency_id: _builtins.str
+    """The operator's agency_id. Default: "1"."""
+    agency_name: _builtins.str
+    """The operator's name. Default: the problem's."""
+    agency_url: _builtins.str
+    """The operator's web site. Default: a placeholder."""
+    timezone: _builtins.str
+    """Such as "Europe/London". Default: "Etc/UTC"."""
+    language: _builtins.str
+    """That of the names, such as "en". Default: undetermined."""
+    route_type: _builtins.int
+    """The GTFS route_type of every route. Default: 1, a metro."""
+    @_builtins.property
+    def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___FeedStop]:
+        """Up to 250. Default: a station is one stop, with its own id."""
+
+    @_builtins.property
+    def shapes(self) -> _containers.RepeatedCompositeFieldContainer[Global___FeedShape]:
+        """Up to 250. Default: a section is drawn straight."""
+
+    def __init__(
+        self,
+        *,
+        agency_id: _builtins.str = ...,
+        agency_name: _builtins.str = ...,
+        agency_url: _builtins.str = ...,
+        timezone: _builtins.str = ...,
+        language: _builtins.str = ...,
+        route_type: _builtins.int | None = ...,
+        stops: _abc.Iterable[Global___FeedStop] | None = ...,
+        shapes: _abc.Iterable[Global___FeedShape] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_route_type", b"_route_type", "route_type", b"route_type"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_route_type", b"_route_type", "agency_id", b"agency_id", "agency_name", b"agency_name", "agency_url", b"agency_url", "language", b"language", "route_type", b"route_type", "shapes", b"shapes", "stops", b"stops", "timezone", b"timezone"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__route_type: _TypeAlias = _typing.Literal["route_type"]  # noqa: Y015
+    _WhichOneofArgType__route_type: _TypeAlias = _typing.Literal["_route_type", b"_route_type"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__route_type) -> _WhichOneofReturnType__route_type | None: ...
+
+Global___FeedDetails: _TypeAlias = FeedDetails  # noqa: Y015
+
+@_typing.final
+class FeedStop(_message.Message):
+    """The platforms of a station."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATION_FIELD_NUMBER: _builtins.int
+    OUTBOUND_ID_FIELD_NUMBER: _builtins.int
+    INBOUND_ID_FIELD_NUMBER: _builtins.int
+    station: _builtins.str
+    """The station's id. Required."""
+    outbound_id: _builtins.str
+    """The stop_id at which outbound trains call. Default: the station's id."""
+    inbound_id: _builtins.str
+    """The stop_id at which inbound trains call. Default: the station's id."""
+    def __init__(
+        self,
+        *,
+        station: _builtins.str = ...,
+        outbound_id: _builtins.str = ...,
+        inbound_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inbound_id", b"inbound_id", "outbound_id", b"outbound_id", "station", b"station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FeedStop: _TypeAlias = FeedStop  # noqa: Y015
+
+@_typing.final
+class FeedShape(_message.Message):
+    """The course of a section on the ground."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_STATION_FIELD_NUMBER: _builtins.int
+    TO_STATION_FIELD_NUMBER: _builtins.int
+    LATITUDES_FIELD_NUMBER: _builtins.int
+    LONGITUDES_FIELD_NUMBER: _builtins.int
+    from_station: _builtins.str
+    """The id of the station at which it begins. Required."""
+    to_station: _builtins.str
+    """The id of the station at which it ends. Required."""
+    @_builtins.property
+    def latitudes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Degrees north (WGS 84) of each of 2 to 10,000 points, in order."""
+
+    @_builtins.property
+    def longitudes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Degrees east of each of those points."""
+
+    def __init__(
+        self,
+        *,
+        from_station: _builtins.str = ...,
+        to_station: _builtins.str = ...,
+        latitudes: _abc.Iterable[_builtins.float] | None = ...,
+        longitudes: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_station", b"from_station", "latitudes", b"latitudes", "longitudes", b"longitudes", "to_station", b"to_station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FeedShape: _TypeAlias = FeedShape  # noqa: Y015
 
 @_typing.final
 class Line(_message.Message):

@@ -48,6 +48,8 @@ _MOST_ENTRIES = {
     "turnback.v1.DayPlan.omitted": _KINDS,
     "turnback.v1.Line.stations": MAX_STATIONS,
     "turnback.v1.Line.sections": MAX_STOPS,
+    "turnback.v1.FeedDetails.stops": MAX_STATIONS,
+    "turnback.v1.FeedDetails.shapes": MAX_STATIONS,
     "turnback.v1.Demand.flows": MAX_FLOWS,
     "turnback.v1.Problem.demand_periods": MAX_DEMAND_PERIODS,
     "turnback.v1.Schedule.trips": MAX_SCHEDULED_TRIPS,

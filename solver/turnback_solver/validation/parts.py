@@ -5,6 +5,7 @@ from typing import Protocol
 from turnback_solver.conditions import Conditions
 from turnback_solver.costs import PassengerCosts, TrainType
 from turnback_solver.demand import Demand, DemandPeriod
+from turnback_solver.feed_details import FeedDetails
 from turnback_solver.line import Line
 from turnback_solver.rules import PlanRules, Rules, TimetableRules
 from turnback_solver.scheme import PinnedRoute, ThroughRoute
@@ -39,3 +40,5 @@ class ProblemParts(Protocol):
     def through_routes(self) -> tuple[ThroughRoute, ...]: ...
     @property
     def conditions(self) -> Conditions: ...
+    @property
+    def feed(self) -> FeedDetails | None: ...

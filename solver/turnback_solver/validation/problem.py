@@ -10,6 +10,7 @@ from turnback_solver.demand import Demand, DemandPeriod, clock_time
 from turnback_solver.faults import Fault
 from turnback_solver.line import Line, Station
 from turnback_solver.rules import Rules
+from turnback_solver.validation.feed_details import feed_faults
 from turnback_solver.validation.field_types import setting_faults, type_faults
 from turnback_solver.validation.parts import ProblemParts
 from turnback_solver.validation.scheme import pinned_route_faults, through_route_faults
@@ -41,6 +42,8 @@ def problem_faults(problem: ProblemParts) -> Iterator[Fault]:
     yield from _period_faults(problem.demand_periods, problem.line)
     for index, route in enumerate(problem.through_routes):
         yield from under(f"through_routes[{index}]", through_route_faults(route, whole))
+    if problem.feed:
+        yield from under("feed", feed_faults(problem.feed))
 
 
 def _early_size_faults(problem: ProblemParts) -> Iterator[Fault]:

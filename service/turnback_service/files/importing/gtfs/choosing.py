@@ -1,32 +1,31 @@
-"""Settles the line's stations, or refuses with commands that are known to choose a line."""
+"""Settles the line, or refuses with commands that are known to choose one."""
 
 import shlex
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import groupby, islice, pairwise
 
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.gtfs.main_line import counted_pieces, main_line
-from turnback_service.files.importing.gtfs.ordering import NotOneLineError, Stations
-from turnback_service.files.importing.gtfs.patterns import Pattern, is_ring
+from turnback_service.files.importing.gtfs.layout import Layout, NotOneLineError, layout_of
+from turnback_service.files.importing.gtfs.links import Link
+from turnback_service.files.importing.gtfs.patterns import Stations, counted_pieces
 from turnback_service.files.importing.gtfs.routes import described
 from turnback_service.files.importing.gtfs.service_day import ServiceDay
 from turnback_service.files.importing.gtfs.source import FeedSource
+from turnback_service.files.importing.gtfs.trains import Train
 from turnback_service.files.importing.names import StationFinder
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.wording import named
-from turnback_solver.service_api import quoted
 
 _MOST_COMMANDS = 8
-_MOST_ENDS_TRIED = 24
+_MOST_ENDS_TRIED = 12
 
 
-def chosen_order(
+def chosen_layout(
     service: ServiceDay, source: FeedSource, routes: Mapping[str, str], reading: Reading
-) -> list[str]:
-    pieces = counted_pieces(service.trains, service.stations)
-    served = {stop: service.stations[stop] for piece in pieces for stop in piece}
+) -> Layout:
+    served = {stop: service.stations[stop] for train in service.trains for stop in train.stops}
     ends = None
     if source.ends:
         finder = StationFinder(list(served.values()))
@@ -34,73 +33,85 @@ def chosen_order(
         if ends[0] == ends[1]:
             raise UnusableInputError("--from and --to name one station; choose two")
     try:
-        order = main_line(pieces, ends, served)
+        layout = layout_of(service.trains, served, ends)
     except NotOneLineError as error:
-        choices = islice(_choices(service, source, pieces, served), _MOST_COMMANDS)
+        choices = list(islice(_choices(service, source, served), _MOST_COMMANDS))
+        offer = " Each of these gives one; add your other options:" * bool(choices)
         raise UnusableInputError(
             f"{source.path}: {error}.",
             f"The routes read were {described(routes)}.",
-            "Choose one line with --route, or with --from and --to. Each of these gives one; add "
-            "your other options:",
+            f"Choose one line with --route, or with --from and --to.{offer}",
             *(f"  {_command(choice)}" for choice in choices),
         ) from error
-    if beyond := [station.label for id_, station in served.items() if id_ not in order]:
+    if beyond := [each.label for id_, each in served.items() if id_ not in layout.track.position]:
         few = "" if ends else "Too few trains leave the line to make a branch. "
         reading.assume(
             f"{few}Trains are cut where they leave the line, so without {named(beyond)}."
         )
-    if any(is_ring(piece) and {order[0], order[-1]} <= set(piece) for piece in pieces):
-        first, last = (quoted(served[end].label) for end in (order[0], order[-1]))
+    _describe(layout, source, reading)
+    return layout
+
+
+def _describe(layout: Layout, source: FeedSource, reading: Reading) -> None:
+    track, labels = layout.track, [station.label for station in layout.stations]
+    if track.ring:
         reading.assume(
-            f"The ring is opened into a line: trains turn at {first} and {last}, and the short "
-            "way between them is neither run nor priced."
+            f"The line has a ring of {len(track.ring)} stations, which outbound trains take by "
+            f"{named(labels[at] for at in track.ring[:3])} (see --from and --to)."
         )
-    return order
+    if track.has_branches:
+        forks = (at for at in track.order if any(len(way[at]) > 1 for way in track.neighbours))
+        termini = named(labels[at] for at in track.order if track.is_terminus(at))
+        reading.assume(
+            f"The line branches at {named(labels[at] for at in forks)}, and ends at {termini} "
+            "(see --from and --to)."
+        )
+    ends = layout.stations[0].id, layout.stations[-1].id
+    if source.ends and all(layout.links.shortest(*way, len) for way in (ends, ends[::-1])):
+        trips = "" if source.with_network else " Every trip goes the long way (see --network)."
+        reading.assume(
+            f"The ring is opened into a line: trains turn at {named(labels[:1])} and "
+            f"{named(labels[-1:])}, and the short way between them is neither run nor priced."
+            + trips
+        )
 
 
-def _choices(
-    service: ServiceDay, source: FeedSource, pieces: Counter[Pattern], served: Stations
-) -> Iterator[FeedSource]:
+def _choices(service: ServiceDay, source: FeedSource, served: Stations) -> Iterator[FeedSource]:
     """A line for each route, or else each line of the only route."""
-    routes = dict.fromkeys(train.route for train in service.trains)
-    if len(routes) == 1:
-        yield from (replace(source, ends=ends) for ends in _working_ends(pieces, served))
-        return
-    for route in sorted(routes):
-        own = counted_pieces((train for train in service.trains if train.route == route), served)
-        for ends in islice(_working_ends(own, served), 1):
-            # Alone, the route could have another typical day.
-            yield replace(source, routes=(route,), ends=ends, date=service.day)
+    routes = sorted({train.route for train in service.trains})
+    if len(routes) > 1:
+        for route in routes:
+            own = [train for train in service.trains if train.route == route]
+            with suppress(NotOneLineError):
+                layout_of(own, served, None)
+                # Alone, the route could have another typical day.
+                yield replace(source, routes=(route,), ends=None, date=service.day)
+    yield from (replace(source, ends=ends) for ends in _working_ends(service.trains, served))
 
 
-def _working_ends(pieces: Counter[Pattern], served: Stations) -> Iterator[tuple[str, str] | None]:
-    """As the user would give them. `None` if the trains need no ends to make a line."""
-    by_use = sorted(pieces, key=lambda piece: pieces[piece] * len(piece), reverse=True)
-    # A ring with a tail makes its longest line from the tail's end.
-    candidates = [
-        (tail[0], ring[-2])
-        for ring in filter(is_ring, by_use)
-        for tail in by_use
-        if tail[-1] == ring[0] and tail[0] not in ring
+def _working_ends(trains: Sequence[Train], served: Stations) -> Iterator[Link]:
+    """Those of the stretches that trains run both ways, as the user would give them."""
+    pieces = counted_pieces(trains, served)
+    hops = {hop for piece in pieces for hop in pairwise(piece)}
+    stretches = [
+        list(stretch)
+        for piece in sorted(pieces, key=lambda piece: pieces[piece] * len(piece), reverse=True)
+        for is_two_way, stretch in groupby(pairwise(piece), key=lambda hop: hop[::-1] in hops)
+        if is_two_way
     ]
-    candidates += [(piece[0], piece[-2 if is_ring(piece) else -1]) for piece in by_use]
+    candidates = [(each[0][0], each[-1][each[-1][1] != each[0][0]]) for each in stretches]
     finder = StationFinder(list(served.values()))
     found: list[set[str]] = []
-    for ends in (None, *islice(dict.fromkeys(candidates), _MOST_ENDS_TRIED)):
-        try:
-            stops = set(main_line(pieces, ends, served))
-        except NotOneLineError:
-            continue
-        if ends is None:
-            yield None
-            return
-        if not any(stops <= other for other in found):
-            found.append(stops)
-            first, last = (
-                served[end].label if finder.candidates(served[end].label) == {end} else end
-                for end in ends
-            )
-            yield first, last
+    for ends in islice(dict.fromkeys(candidates), _MOST_ENDS_TRIED):
+        with suppress(NotOneLineError):
+            stops = set(layout_of(trains, served, ends).track.position)
+            if not any(stops <= other for other in found):
+                found.append(stops)
+                first, last = (
+                    served[end].label if finder.candidates(served[end].label) == {end} else end
+                    for end in ends
+                )
+                yield first, last
 
 
 def _command(source: FeedSource) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from turnback_service.files.importing.raw_line import RawStation
 
 _KM_PER_DEGREE = 111.195
 _FARTHEST_FROM_TRACK_KM = 0.3
+_ALIKE_KM = 0.05
 
 
 class Point(NamedTuple):
@@ -54,22 +55,52 @@ def pairs_within(points: Mapping[str, Point], most_km: float) -> list[tuple[str,
     return [(first, second) for _, first, second in sorted(pairs)]
 
 
-class Track:
+def km_along(points: Sequence[Point]) -> float:
+    return sum(map(km_between, points, points[1:]))
+
+
+def thinned(points: Sequence[Point], tolerance_km: float) -> list[Point]:
+    """By the method of Douglas and Peucker."""
+    kept, due = {0, len(points) - 1}, [(0, len(points) - 1)]
+    while due:
+        first, last = due.pop()
+        chord = displacement(points[first], points[last])
+        offsets = {at: displacement(points[first], points[at]) for at in range(first + 1, last)}
+        gaps = {
+            at: abs((each / chord).imag * chord if chord else each) for at, each in offsets.items()
+        }
+        if gaps and gaps[worst := max(gaps, key=gaps.__getitem__)] > tolerance_km:
+            kept.add(worst)
+            due += [(first, worst), (worst, last)]
+    return [points[at] for at in sorted(kept)]
+
+
+class Polyline:
     """A line through two or more points."""
 
     def __init__(self, points: Sequence[Point]) -> None:
         self._points = np.array(points)
-        self._lengths = np.array(list(map(km_between, points, points[1:])))
 
-    def km_to(self, point: Point) -> float | None:
-        """How far along the track the point lies, if it is beside it."""
+    def between(self, start: Point, end: Point) -> list[Point]:
+        """Its shortest part from beside one point to beside the other. Empty if it has none."""
+        pairs = product(self._places_beside(start), self._places_beside(end))
+        first, last = min(pairs, key=lambda pair: abs(pair[0] - pair[1]), default=(0, 0))
+        if first == last:
+            return []
+        inner = range(math.floor(min(first, last)) + 1, math.ceil(max(first, last)))
+        places = [first, *inner[:: 1 if first < last else -1], last]
+        columns = (np.interp(places, range(len(self._points)), each) for each in self._points.T)
+        return [Point(*map(float, each)) for each in zip(*columns, strict=True)]
+
+    def _places_beside(self, point: Point) -> list[float]:
+        """As fractional numbers of its points: one for each time that it passes, as a ring may."""
         scale = _KM_PER_DEGREE * np.array([1, math.cos(math.radians(point.latitude))])
         corners = (self._points - point) * scale
         starts, steps = corners[:-1], np.diff(corners, axis=0)
         squares = np.maximum((steps**2).sum(axis=1), 1e-12)
         shares = np.clip(-(starts * steps).sum(axis=1) / squares, 0, 1)
         gaps = np.linalg.norm(starts + shares[:, None] * steps, axis=1)
-        nearest = gaps.argmin()
-        if gaps[nearest] > _FARTHEST_FROM_TRACK_KM:
-            return None
-        return float(self._lengths[:nearest].sum() + shares[nearest] * self._lengths[nearest])
+        near = np.flatnonzero(gaps <= min(gaps.min() + _ALIKE_KM, _FARTHEST_FROM_TRACK_KM))
+        passes = np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else []
+        nearest = (each[gaps[each].argmin()] for each in passes)
+        return [float(at + shares[at]) for at in nearest]

@@ -1,6 +1,6 @@
 """The hour whose trains stand for today's service."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from turnback_service.files.importing.errors import UnusableInputError
@@ -15,11 +15,19 @@ _MORNING_PEAK = 8
 def chosen_hour(
     today: Sequence[Run], overlapping: Sequence[Run], hour: int | None, reading: Reading
 ) -> int:
-    """The busiest is the one whose trains cover the most sections: at dawn, many go a short way."""
-    sections: Counter[int] = Counter()
+    """The busiest is the one whose trains cover the most sections both ways.
+
+    At dawn many trains go a short way, and late at night many go one way.
+    """
+    sections: dict[int, Counter[bool]] = defaultdict(Counter)
     for run in today:
-        sections[int(run.start // HOUR)] += run.span
-    busiest = max(sorted(sections), key=lambda at: (sections[at], -abs(at - _MORNING_PEAK)))
+        sections[int(run.start // HOUR)][run.outbound] += len(run.sections)
+
+    def business(at: int) -> tuple[int, int, int]:
+        both_ways = min(sections[at][True], sections[at][False])
+        return both_ways, sections[at].total(), -abs(at - _MORNING_PEAK)
+
+    busiest = max(sorted(sections), key=business)
     remark = ", the busiest hour (see --hour)" if hour is None else ""
     hour = busiest if hour is None else hour
     runs = starting_in(hour, (*today, *overlapping))

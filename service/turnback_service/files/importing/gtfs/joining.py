@@ -26,20 +26,20 @@ class Continuations:
         self._linked = {trip for pair in self._stated for trip in pair}
 
     def joined(self, runs: Sequence[Run]) -> list[Run]:
-        """A train that turns back is never joined."""
+        """A train that turns back is never joined, nor one that would go twice round a ring."""
         starting: dict[tuple[int, bool], list[int]] = defaultdict(list)
         by_time = sorted(range(len(runs)), key=lambda index: runs[index].start)
         for index in by_time:
             run = runs[index]
             if run.begins_on_line and (run.train.block or run.train.trip in self._linked):
-                starting[run.positions[0], run.outbound].append(index)
+                starting[run.path[0], run.outbound].append(index)
         whole = dict(enumerate(runs))
         for index in by_time:
             last = runs[index]
             while index in whole and last.finishes_on_line:
-                waiting = starting[last.positions[-1], last.outbound]
+                waiting = starting[last.path[-1], last.outbound]
                 onward = next((i for i in waiting if self._goes_on(last, runs[i])), None)
-                if onward is None:
+                if onward is None or _overlap(whole[index], runs[onward]):
                     break
                 waiting.remove(onward)
                 last = runs[onward]
@@ -53,6 +53,11 @@ class Continuations:
         if stated := self._stated.get((first.train.trip, second.train.trip)):
             return stated == _STAYS_ON_BOARD and 0 <= wait <= _STATED_WAIT_SECONDS
         return "" != first.train.block == second.train.block and 0 <= wait < _BLOCK_WAIT_SECONDS
+
+
+def _overlap(first: Run, second: Run) -> bool:
+    path = first.path + second.path[1:]
+    return len(set(path)) < len(path) - (path[0] == path[-1])
 
 
 def _joined(first: Run, second: Run) -> Run:
@@ -80,6 +85,8 @@ def _joined(first: Run, second: Run) -> Run:
             shapes=first.train.shapes + second.train.shapes,
         ),
         calls=(*first.calls[:-1], junction, *map(carried_on, second.calls[1:])),
-        positions=first.positions + second.positions[1:],
+        path=first.path + second.path[1:],
+        marks=first.marks + tuple(first.marks[-1] + mark for mark in second.marks[1:]),
+        sections=first.sections + second.sections,
         finishes_on_line=second.finishes_on_line,
     )

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from statistics import median
 
-from turnback_service.files.importing.gtfs.feed import Feed
-from turnback_service.files.importing.gtfs.geometry import Point, Track, km_between, point_of
+from turnback_service.files.importing.gtfs.geometry import Point, km_along, km_between, position_of
+from turnback_service.files.importing.gtfs.layout import Layout
 from turnback_service.files.importing.gtfs.runs import Run
 from turnback_service.files.importing.reading import Reading
 
@@ -14,18 +14,23 @@ from turnback_service.files.importing.reading import Reading
 _KM_PER_UNIT = {"feet": 0.0003048, "metres": 0.001, "km": 1, "miles": 1.609344}
 # Track against the straight line. It can seem a little shorter, as stops are placed roughly.
 _LEAST_DETOUR, _MOST_DETOUR = 0.9, 3
+_SAME_PLACE_KM = 0.02
 
 
 def section_lengths(
-    feed: Feed, points: Sequence[Point], runs: Sequence[Run], reading: Reading
+    layout: Layout, runs: Sequence[Run], shapes: Mapping[int, Sequence[Point]], reading: Reading
 ) -> list[float]:
-    straight = [km_between(*pair) for pair in pairwise(points)]
+    points, ends = list(map(position_of, layout.stations)), layout.track.ends
+    straight = [km_between(points[start], points[end]) for start, end in ends]
+    # Of two neighbours at one position, one is misplaced, so neither can refute a stated length.
+    doubtful = {s for at, km in enumerate(straight) if km < _SAME_PLACE_KM for s in ends[at]}
     lengths: dict[int, float] = {}
     used: Counter[str] = Counter()
-    for source, measured in _sources(feed, points, runs, straight):
+    for source, measured in _sources(runs, shapes, straight):
         for section, km in measured.items():
             direct = straight[section]
-            if section not in lengths and _LEAST_DETOUR * direct <= km <= _MOST_DETOUR * direct:
+            is_plausible = _LEAST_DETOUR * direct <= km <= _MOST_DETOUR * direct
+            if section not in lengths and (is_plausible or doubtful.intersection(ends[section])):
                 lengths[section] = round(km, 3)
                 used[source] += 1
         if len(lengths) == len(straight):
@@ -36,7 +41,7 @@ def section_lengths(
 
 
 def _sources(
-    feed: Feed, points: Sequence[Point], runs: Sequence[Run], straight: Sequence[float]
+    runs: Sequence[Run], shapes: Mapping[int, Sequence[Point]], straight: Sequence[float]
 ) -> Iterator[tuple[str, dict[int, float]]]:
     stated, shared = _stated(runs, straight)
     ratios = [length / straight[at] for at, length in (shared | stated).items() if straight[at]]
@@ -47,7 +52,7 @@ def _sources(
     source = f"shape_dist_traveled, read as {unit}"
     if unit:
         yield source, {section: length * km for section, length in stated.items()}
-    yield "the track in shapes.txt", _along_shapes(feed, points, runs)
+    yield "the track in shapes.txt", {at: km_along(shape) for at, shape in shapes.items()}
     if unit:
         yield source, {section: length * km for section, length in shared.items()}
     yield "straight lines", dict(enumerate(straight))
@@ -61,12 +66,12 @@ def _stated(
     for run in runs:
         # Past the first stop, a zero stands for a blank.
         posts = [
-            (position, call.shape_distance)
-            for position, call in zip(run.positions, run.calls, strict=True)
+            (mark, call.shape_distance)
+            for mark, call in zip(run.marks, run.calls, strict=True)
             if call.shape_distance or (call.shape_distance == 0 and call is run.train.calls[0])
         ]
         for (here, start), (there, end) in pairwise(posts):
-            sections = range(min(here, there), max(here, there))
+            sections = run.sections[here:there]
             if end <= start:
                 continue
             if len(sections) == 1:
@@ -79,20 +84,3 @@ def _stated(
 
 def _medians(samples: Mapping[int, list[float]]) -> dict[int, float]:
     return {section: median(lengths) for section, lengths in samples.items()}
-
-
-def _along_shapes(feed: Feed, points: Sequence[Point], runs: Sequence[Run]) -> dict[int, float]:
-    shapes = defaultdict(list)
-    used = {shape for run in runs for shape in run.train.shapes}
-    for row in feed.records("shapes.txt", "shape_id", optional=True, among=used):
-        point = point_of(row, "shape_pt_lat", "shape_pt_lon")
-        shapes[row["shape_id"]].append((row.number("shape_pt_sequence"), point))
-    samples = defaultdict(list)
-    for shape in shapes.values():
-        if len(shape) < 2:
-            continue
-        track = Track([point for _, point in sorted(shape)])
-        for section, (start, end) in enumerate(pairwise(map(track.km_to, points))):
-            if start is not None and end is not None:
-                samples[section].append(abs(end - start))
-    return _medians(samples)

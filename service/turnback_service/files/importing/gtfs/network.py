@@ -6,19 +6,17 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from turnback_service.files.importing.gtfs.feed import Feed
 from turnback_service.files.importing.gtfs.geometry import km_between, position_of
 from turnback_service.files.importing.gtfs.hour import HOUR
 from turnback_service.files.importing.gtfs.patterns import Pattern
 from turnback_service.files.importing.gtfs.platforms import SAME_STATION_KM
-from turnback_service.files.importing.gtfs.runs import closes_ring
+from turnback_service.files.importing.gtfs.runs import Run
 from turnback_service.files.importing.gtfs.service_day import ServiceDay
 from turnback_service.files.importing.gtfs.trains import Train
 from turnback_service.files.importing.names import folded
-from turnback_service.files.importing.network.lines import OtherLine, Transfer
+from turnback_service.files.importing.network.lines import OtherLine
 from turnback_service.files.importing.raw_line import RawStation
 
-_WALKS = ("", "0", "1", "2")
 _UNTIMED_KMH = 30
 
 
@@ -51,36 +49,20 @@ def at_own_stations(others: ServiceDay, own: Collection[RawStation]) -> ServiceD
     return ServiceDay(others.day, by_new_id, moved(others.trains), moved(others.overlapping), ())
 
 
-def off_line_trains(
-    trains: Iterable[Train], order: Sequence[str], *, only_rings: bool
-) -> list[Train]:
-    """The line's own trains that leave it. On a ring, they come back to it."""
-    position = {stop: index for index, stop in enumerate(order)}
-
-    def leaves(train: Train) -> bool:
-        places = [position.get(stop) for stop in train.stops]
-        if any(closes_ring(places, index, len(order)) for index in range(len(places) - 1)):
-            return True
-        on_line = [index for index, place in enumerate(places) if place is not None]
-        goes_round = train.stops[0] == train.stops[-1] and len(set(train.stops)) == len(places) - 1
-        if only_rings and not goes_round:
-            return bool(on_line) and None in places[on_line[0] : on_line[-1]]
-        return None in places
-
-    return list(filter(leaves, trains))
-
-
 def other_lines(
     trains: Iterable[Train],
     stations: Mapping[str, RawStation],
     names: Mapping[str, str],
     hour: int,
-    through: Collection[tuple[str, Pattern]],
+    sharing: Iterable[Run],
 ) -> list[OtherLine]:
     """One for each way that a route runs in the hour, or at other times to other stations.
 
-    `through` has the routes and stops of the trains that share the line's track.
+    `sharing` has the parts of those trains whose passengers are the line's demand.
     """
+    shared: dict[tuple[str, Pattern], set[tuple[str, str]]] = defaultdict(set)
+    for run in sharing:
+        shared[run.train.route, run.train.stops].update(pairwise(c.stop for c in run.calls))
     alike: dict[tuple[str, Pattern], list[Train]] = defaultdict(list)
     for train in trains:
         alike[train.route, train.stops].append(train)
@@ -96,32 +78,17 @@ def other_lines(
         calls = tuple(stations[stop] for stop in stops)
         lines.append(
             OtherLine(
-                name=names[route] or route,
+                name=names[route],
                 stations=calls,
                 seconds=_hop_seconds(timed or alike[route, stops], calls),
                 one_way=True,
                 trains_per_hour=len(timed) or len(alike[route, stops]) / 24,
-                runs_through=(route, stops) in through,
+                shared_hops=frozenset(
+                    at for at, hop in enumerate(pairwise(stops)) if hop in shared[route, stops]
+                ),
             )
         )
     return _with_ways_back(lines)
-
-
-def transfers_of(feed: Feed, stations: Iterable[RawStation]) -> tuple[Transfer, ...]:
-    """The walks of transfers.txt, each at its least time."""
-    stations = list(stations)
-    station_of = {id_: station.id for station in stations for id_ in station.other_ids}
-    station_of |= {station.id: station.id for station in stations}
-    times: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for row in feed.records("transfers.txt", optional=True):
-        ends = sorted(station_of.get(row[end], "") for end in ("from_stop_id", "to_stop_id"))
-        if "" != ends[0] != ends[1] and row["transfer_type"] in _WALKS:
-            stated = [row.number("min_transfer_time")] if row["min_transfer_time"] else []
-            times[ends[0], ends[1]] += stated
-    return tuple(
-        Transfer(first=first, second=second, seconds=min(seconds, default=None))
-        for (first, second), seconds in times.items()
-    )
 
 
 def _hop_seconds(trains: Sequence[Train], stations: Sequence[RawStation]) -> tuple[float, ...]:

@@ -1,22 +1,31 @@
-"""Tells a train that goes out and back from one that goes round a ring."""
+"""Cuts trains' stops into pieces that go one way, and finds which way. Few feeds say."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from turnback_service.files.importing.gtfs.geometry import km_between, position_of
+from turnback_service.files.importing.gtfs.geometry import displacement, km_between, position_of
+from turnback_service.files.importing.gtfs.trains import Train
 from turnback_service.files.importing.raw_line import RawStation
 
 # The stations at which some train calls, in its order.
 Pattern = tuple[str, ...]
+Stations = Mapping[str, RawStation]
 
 _FEWEST_ON_A_RING = 3
+# The cosine of about 18 degrees.
+_PARALLEL = 0.95
 
 
-def is_ring(piece: Pattern) -> bool:
-    return piece[0] == piece[-1]
+def counted_pieces(trains: Iterable[Train], stations: Stations) -> Counter[Pattern]:
+    pieces: Counter[Pattern] = Counter()
+    for pattern, count in Counter(train.stops for train in trains).items():
+        for piece in _pieces_of(pattern, stations):
+            pieces[piece] += count
+    return pieces
 
 
-def pieces_of(pattern: Pattern, stations: Mapping[str, RawStation]) -> Iterator[Pattern]:
+def _pieces_of(pattern: Pattern, stations: Stations) -> Iterator[Pattern]:
     """Each calls once at its stations, except that a ring ends with its first."""
     second = next((at for at, stop in enumerate(pattern) if stop in pattern[:at]), None)
     if second is None:
@@ -29,7 +38,7 @@ def pieces_of(pattern: Pattern, stations: Mapping[str, RawStation]) -> Iterator[
         # The tails of a line that is shaped like a 6.
         for tail in (pattern[: first + 1], pattern[second:]):
             if not set(tail) <= set(pattern[first:second]):
-                yield from pieces_of(tail, stations)
+                yield from _pieces_of(tail, stations)
         return
     place = position_of(stations[pattern[first]])
     turn = max(
@@ -37,24 +46,57 @@ def pieces_of(pattern: Pattern, stations: Mapping[str, RawStation]) -> Iterator[
         key=lambda at: km_between(place, position_of(stations[pattern[at]])),
     )
     yield pattern[: turn + 1]
-    yield from pieces_of(pattern[turn:], stations)
+    yield from _pieces_of(pattern[turn:], stations)
 
 
-def ways_between(piece: Pattern, ends: tuple[str, str]) -> list[Pattern]:
-    """Each from the first end to the second. A ring has two, unless a tail holds an end."""
-    if not set(ends) <= set(piece):
-        return []
-    whole = piece[:-1] * 2 if is_ring(piece) else piece
-    ways = []
-    for way in (whole, whole[::-1]):
-        onward = way[way.index(ends[0]) :]
-        if ends[1] in onward:
-            ways.append(onward[: onward.index(ends[1]) + 1])
-    return ways
+def all_one_way(pieces: Sequence[Pattern], stations: Stations) -> dict[Pattern, Pattern]:
+    """Turns each piece, earliest first, to agree with the turned one that it most overlaps."""
+    turned = {pieces[0]: pieces[0]}
+    waiting = {each: (_overlap(each, pieces[0]), pieces[0]) for each in pieces[1:]}
+    while waiting:
+        piece = max(waiting, key=lambda each: min(waiting[each][0], 2))
+        _, reference = waiting.pop(piece)
+        turned[piece] = piece if _agrees(piece, reference, stations) else piece[::-1]
+        for other, (best, _) in waiting.items():
+            if best < len(other) and (overlap := _overlap(other, piece)) > best:
+                waiting[other] = overlap, turned[piece]
+    return turned
 
 
-def keeps_to(piece: Pattern, position: Mapping[str, int]) -> bool:
-    """Whether it goes one way along a line, and nowhere else."""
-    if not all(stop in position for stop in piece):
-        return False
-    return len({position[here] < position[there] for here, there in pairwise(piece)}) == 1
+def _overlap(first: Pattern, second: Pattern) -> int:
+    return len(set(first).intersection(second))
+
+
+def _agrees(piece: Pattern, reference: Pattern, stations: Stations) -> bool:
+    hops = set(pairwise(reference))
+    if votes := sum((hop in hops) - (hop[::-1] in hops) for hop in pairwise(piece)):
+        return votes > 0
+    shared = [reference.index(stop) for stop in piece if stop in reference]
+    if len(set(shared)) > 1:
+        # The two halves of a ring meet at their ends, and each carries on from the other.
+        are_halves = len(shared) == 2 and {piece[0], piece[-1]} == {reference[0], reference[-1]}
+        forward = sum(1 if here < there else -1 for here, there in pairwise(shared)) >= 0
+        return forward != (are_halves and _part_widely(piece, reference, stations))
+    if shared:
+        headings = [_heading(each, reference[shared[0]], stations) for each in (piece, reference)]
+        alignment = (headings[0] * headings[1].conjugate()).real
+        # Trains that take turns to stop may share only one station, but they leave it alike.
+        if abs(alignment) > _PARALLEL * abs(headings[0]) * abs(headings[1]):
+            return alignment > 0
+    # A shuttle that meets another route end to end carries on from it.
+    return piece[0] != reference[0] and piece[-1] != reference[-1]
+
+
+def _part_widely(first: Pattern, second: Pattern, stations: Stations) -> bool:
+    """Whether they leave a station at which both end at over a right angle."""
+    headings = [
+        _heading(each if each[0] == first[0] else each[::-1], first[0], stations)
+        for each in (first, second)
+    ]
+    return min(len(first), len(second)) > 2 and (headings[0] * headings[1].conjugate()).real < 0
+
+
+def _heading(piece: Pattern, stop: str, stations: Stations) -> complex:
+    index = piece.index(stop)
+    before, *_, after = piece[max(index - 1, 0) : index + 2]
+    return displacement(position_of(stations[before]), position_of(stations[after]))

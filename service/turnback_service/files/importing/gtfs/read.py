@@ -1,40 +1,48 @@
 """From a feed to a raw line, and what runs on it today."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from turnback_service.files.importing.check import Check
 from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.gtfs.choosing import chosen_order
+from turnback_service.files.importing.gtfs.choosing import chosen_layout
+from turnback_service.files.importing.gtfs.details import details_of
 from turnback_service.files.importing.gtfs.feed import Feed
-from turnback_service.files.importing.gtfs.geometry import position_of
-from turnback_service.files.importing.gtfs.hour import chosen_hour, starting_in
+from turnback_service.files.importing.gtfs.hour import HOUR, chosen_hour, starting_in
 from turnback_service.files.importing.gtfs.joining import Continuations
+from turnback_service.files.importing.gtfs.layout import Layout
 from turnback_service.files.importing.gtfs.lengths import section_lengths
-from turnback_service.files.importing.gtfs.line_times import line_times
-from turnback_service.files.importing.gtfs.network import (
-    at_own_stations,
-    off_line_trains,
-    other_lines,
-    transfers_of,
-)
-from turnback_service.files.importing.gtfs.route_times import compared_times
+from turnback_service.files.importing.gtfs.line_times import LineTimes, line_times
+from turnback_service.files.importing.gtfs.network import at_own_stations, other_lines
+from turnback_service.files.importing.gtfs.replay import Replay
+from turnback_service.files.importing.gtfs.restrictions import report_restrictions
 from turnback_service.files.importing.gtfs.routes import chosen_feed, chosen_routes, other_routes
 from turnback_service.files.importing.gtfs.runs import Run, runs_on
-from turnback_service.files.importing.gtfs.schedule import schedule_of
-from turnback_service.files.importing.gtfs.scheme import Pair, Stops, todays_routes
+from turnback_service.files.importing.gtfs.schedule import scheduled_trips
+from turnback_service.files.importing.gtfs.scheme import Stops, todays_routes
 from turnback_service.files.importing.gtfs.service_day import ServiceDay, Trips
+from turnback_service.files.importing.gtfs.shapes import section_shapes
 from turnback_service.files.importing.gtfs.source import FeedSource
-from turnback_service.files.importing.gtfs.through_routes import shares_track, through_routes
-from turnback_service.files.importing.gtfs.turnbacks import with_turnbacks
-from turnback_service.files.importing.network.lines import Network
-from turnback_service.files.importing.raw_line import RawLine, RawSection, RawStation
+from turnback_service.files.importing.gtfs.through_routes import (
+    runs_on_own_track,
+    same_platforms,
+    through_routes,
+)
+from turnback_service.files.importing.gtfs.transfers import transfers_of
+from turnback_service.files.importing.gtfs.turnbacks import turns_of, with_turnbacks
+from turnback_service.files.importing.network.lines import OWN_LINE, Network
+from turnback_service.files.importing.raw_line import RawLine, RawSection
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
-from turnback_solver import Problem, Route, Schedule, Scheme, ThroughRoute
-from turnback_solver.service_api import MAX_TEXT_LENGTH, raise_if_any, scheme_faults, under
+from turnback_solver import FeedDetails, Line, Problem, Route, Schedule, Scheme, ThroughRoute
+from turnback_solver.service_api import (
+    MAX_SCHEDULED_TRIPS,
+    MAX_TEXT_LENGTH,
+    raise_if_any,
+    scheme_faults,
+    under,
+)
 
 
 class Today(NamedTuple):
@@ -45,146 +53,177 @@ class Today(NamedTuple):
     check: Check
 
 
+class _Trains(NamedTuple):
+    """Those of `hour` may belong to the day before or after."""
+
+    hour: Sequence[Run]
+    day: Sequence[Run]
+
+
 @dataclass(frozen=True, kw_only=True)
 class FeedLine:
-    """`routes` has the trains behind each route of today's scheme.
+    """`routes` has the trains an hour of each of today's.
 
-    `runs` are the whole day's, if a schedule was asked for.
+    `empty` has the day's runs without passengers, and is `None` unless a schedule was asked for.
     """
 
     line: RawLine
-    routes: Mapping[Stops, list[Pair]]
-    runs: Sequence[Run]
-    network: Network
-    # When each of the day's own passenger trains starts, in seconds after midnight.
-    departures: tuple[float, ...]
-    through_routes: tuple[ThroughRoute, ...] = ()
+    layout: Layout
+    details: FeedDetails
+    hour: int
+    own: _Trains
+    empty: Sequence[Run] | None
+    routes: Mapping[Stops, int]
+    network: Network = field(default_factory=Network)
+    through: Mapping[ThroughRoute, _Trains] = field(default_factory=dict)
+
+    @property
+    def departures(self) -> tuple[float, ...]:
+        """When each of the day's own passenger trains starts, in seconds after midnight."""
+        return tuple(sorted(run.start for run in self.own.day))
 
     def completed(self, problem: Problem, reading: Reading) -> Problem:
         """With all that the feed adds to a problem of its line, such as other lines' trains."""
-        return replace(problem, through_routes=self.through_routes)
+        return replace(problem, through_routes=tuple(self.through), feed=self.details)
 
     def today(self, problem: Problem, reading: Reading) -> Today:
         """For a problem that is `completed`."""
-        raise_if_any(under("today's scheme", scheme_faults(self.scheme, problem)))
-        schedule = schedule_of(self.runs, problem.line, reading) if self.runs else None
-        return Today(self.scheme, schedule, compared_times(self.routes, problem.line))
-
-    @property
-    def scheme(self) -> Scheme:
-        ids = [station.id for station in self.line.stations]
-        return Scheme(
+        line, start = problem.line, self.hour * HOUR
+        trips = scheduled_trips(self.own.hour, [each.hour for each in self.through.values()], line)
+        scheme = Scheme(
             routes=tuple(
-                Route(stops=tuple(ids[position] for position in stops), frequency=len(pairs))
-                for stops, pairs in self.routes.items()
-            )
+                Route(stops=tuple(line.stations[at].id for at in stops), frequency=frequency)
+                for stops, frequency in self.routes.items()
+            ),
+            schedule=Schedule(trips=trips, hour_start_seconds=start),
         )
+        raise_if_any(under("today's scheme", scheme_faults(scheme, problem)))
+        check = Replay(*self.own, self.layout, line, scheme).check()
+        return Today(scheme, self._day_schedule(line, reading), check)
+
+    def _day_schedule(self, line: Line, reading: Reading) -> Schedule | None:
+        if self.empty is None:
+            return None
+        own, through = [*self.own.day, *self.empty], [each.day for each in self.through.values()]
+        if (count := len(own) + sum(map(len, through))) > MAX_SCHEDULED_TRIPS:
+            raise UnusableInputError(
+                f"--schedule-output: the day has {count:,} trips, and a schedule may have "
+                f"{MAX_SCHEDULED_TRIPS:,}; choose fewer routes with --route"
+            )
+        if untimed := sum(call.departure is None for run in own for call in run.calls):
+            reading.assume(f"The schedule estimates the times of {untimed:,} calls that have none.")
+        trips = scheduled_trips(own, through, line)
+        return Schedule(trips=trips, hour_start_seconds=self.hour * HOUR)
 
 
 def read_feed(source: FeedSource, settings: Settings, reading: Reading) -> FeedLine:
     feed = chosen_feed(source.path, source.routes, reading)
     names = chosen_routes(feed, source.routes, reading)
-    trips = Trips(feed, names)
+    trips = Trips(feed, names, reading)
     service = trips.on(trips.chosen_day(source.date, reading), reading)
     if not service.trains:
         raise UnusableInputError(f"{feed.path}: stop_times.txt has no trains for {service.day}")
-    order = chosen_order(service, source, names, reading)
+    layout = chosen_layout(service, source, names, reading)
     continuations = Continuations(feed)
-    parts = runs_on(order, service.trains)
+    parts = runs_on(layout, service.trains)
     day = continuations.joined(parts)
     if joins := len(parts) - len(day):
         reading.assume(f"{joins:,} trips carry on an earlier one's train, and are joined to it.")
-    overlapping = continuations.joined(runs_on(order, service.overlapping))
+    overlapping = continuations.joined(runs_on(layout, service.overlapping))
     hour = chosen_hour(day, overlapping, source.hour, reading)
     runs = starting_in(hour, (*day, *overlapping))
-    stations = [service.stations[id_] for id_ in order]
-    routes = todays_routes(runs, [station.label for station in stations], reading)
-    turning = with_turnbacks(stations, day, runs, routes, reading)
-    line = _timed_line(feed, turning, runs, day, settings, reading)
-    name = f"{stations[0].label} - {stations[-1].label}, {service.day}"[:MAX_TEXT_LENGTH]
+    report_restrictions(day, layout, reading)
+    turns = turns_of(day, runs, layout, reading)
+    routes = todays_routes(runs, turns, layout, reading)
+    shapes = section_shapes(feed, layout, day)
+    lengths = section_lengths(layout, day, shapes, reading)
+    times = line_times(runs, day, settings.get("stop_seconds"), lengths, layout, reading)
     found = FeedLine(
-        line=replace(line, name=name),
+        line=RawLine(
+            name=f"{_name(layout, names)}, {service.day}"[:MAX_TEXT_LENGTH],
+            stations=with_turnbacks(layout.stations, turns),
+            sections=_sections(layout, lengths, times, str(feed.path)),
+            fitted_stop_seconds=times.stop,
+            times_are_published=True,
+        ),
+        layout=layout,
+        details=details_of(feed, layout, day, shapes),
+        hour=hour,
+        own=_Trains(runs, day),
+        empty=runs_on(layout, service.empty) if source.with_schedule else None,
         routes=routes,
-        departures=tuple(sorted(run.start for run in day)),
-        runs=day + runs_on(order, service.empty) if source.with_schedule else (),
-        network=_own_network(service, order, names, hour, runs, only_rings=not source.with_network),
     )
-    if source.with_network:
-        others = other_routes(feed, names, source.network_routes, reading)
-        return _with_other_routes(found, feed, service, others, hour, reading)
-    return found
+    if not source.with_network:
+        return found
+    others = other_routes(feed, names, source.network_routes, reading)
+    return _in_network(found, feed, service, parts, names, others, reading)
 
 
-def _timed_line(
-    feed: Feed,
-    stations: tuple[RawStation, ...],
-    hour: Sequence[Run],
-    day: Sequence[Run],
-    settings: Settings,
-    reading: Reading,
-) -> RawLine:
-    lengths = section_lengths(feed, list(map(position_of, stations)), day, reading)
-    labels = [f"{start.label} - {end.label}" for start, end in pairwise(stations)]
-    times = line_times(hour, day, settings.get("stop_seconds"), lengths, labels, reading)
-    sections = tuple(
-        RawSection(place=str(feed.path), length_km=km, seconds=seconds)
-        for km, seconds in zip(lengths, times.sections, strict=True)
-    )
-    return RawLine(
-        stations=stations,
-        sections=sections,
-        fitted_stop_seconds=times.stop,
-        times_are_published=True,
+def _name(layout: Layout, routes: Mapping[str, str]) -> str:
+    if layout.is_chain:
+        return f"{layout.stations[0].label} - {layout.stations[-1].label}"
+    return " and ".join(dict.fromkeys(name or id_ for id_, name in routes.items()))
+
+
+def _sections(
+    layout: Layout, lengths: Sequence[float], times: LineTimes, place: str
+) -> tuple[RawSection, ...]:
+    ids = ["" if layout.is_chain else station.id for station in layout.stations]
+    return tuple(
+        RawSection(
+            place=place,
+            length_km=lengths[section],
+            seconds=times.sections.get((section, True)),
+            inbound_seconds=times.sections.get((section, False)),
+            from_station=ids[start],
+            to_station=ids[end],
+        )
+        for section, (start, end) in enumerate(layout.track.ends)
     )
 
 
-def _own_network(
-    service: ServiceDay,
-    order: Sequence[str],
-    names: Mapping[str, str],
-    hour: int,
-    runs: Sequence[Run],
-    *,
-    only_rings: bool,
-) -> Network:
-    """Where the line's own trains go when they leave it."""
-    leaving = off_line_trains(service.trains, order, only_rings=only_rings)
-    through = {(train.route, train.stops) for train in leaving}
-    staying = [run for run in runs if (run.train.route, run.train.stops) not in through] or runs
-    lines = other_lines(leaving, service.stations, names, hour, through)
-    if only_rings:
-        # However rare the trains, nobody takes the first to come the long way round.
-        return Network(lines=tuple(replace(line, trains_per_hour=None) for line in lines))
-    return Network(
-        lines=tuple(lines),
-        own_trains_per_hour=sum(run.span for run in staying) / (len(order) - 1) / 2,
-    )
-
-
-def _with_other_routes(
+def _in_network(
     found: FeedLine,
     feed: Feed,
     own: ServiceDay,
+    own_runs: Sequence[Run],
+    own_names: Mapping[str, str],
     names: Mapping[str, str],
-    hour: int,
     reading: Reading,
 ) -> FeedLine:
-    stations = found.line.stations
+    """The other lines are the other routes, and the line's own trains that leave it."""
+    layout, hour, continuations = found.layout, found.hour, Continuations(feed)
     # What is assumed of other lines' platforms and trips would bury what is assumed of this one.
-    others = at_own_stations(Trips(feed, names).on(own.day, Reading()), own.stations.values())
-    platforms = {call.platform for train in own.trains for call in train.calls}
-    trains = (*others.trains, *others.overlapping)
-    runs = runs_on([station.id for station in stations], trains)
-    sharing = [run for run in runs if shares_track(run, platforms)]
-    routes = through_routes(
-        starting_in(hour, Continuations(feed).joined(sharing)), stations, names, reading
+    others = Trips(feed, names, Reading()).on(own.day, Reading())
+    others = at_own_stations(others, own.stations.values())
+    platforms = same_platforms(feed, {call.platform for run in own_runs for call in run.calls})
+    parts = runs_on_own_track(layout, others.trains, platforms)
+    day = continuations.joined(parts)
+    overlapping = continuations.joined(runs_on_own_track(layout, others.overlapping, platforms))
+    sharing = [*day, *starting_in(hour, overlapping)]
+    through = through_routes(starting_in(hour, sharing), sharing, layout, names, reading)
+    of_day = set(map(id, day))
+    running = {run.train.route for run in starting_in(hour, (*parts, *overlapping))}
+    counted = [run for run in parts if run.train.route in running]
+
+    patterns = {train.stops for train in own.trains}
+    leaving = {p for p in patterns if not all(map(layout.way, p, p[1:]))}
+    staying = [run for run in found.own.hour if run.train.stops not in leaving] or found.own.hour
+    beyond = [train for train in own.trains if train.stops in leaving]
+    lines = other_lines(beyond, own.stations, dict.fromkeys(own_names, OWN_LINE), hour, own_runs)
+    line_of_route = {id_: name or id_ for id_, name in names.items()}
+    lines += other_lines(others.trains, others.stations, line_of_route, hour, counted)
+    walks, forbidden = transfers_of(
+        feed, (*own.trains, *others.trains), line_of_route | dict.fromkeys(own_names, OWN_LINE)
     )
-    running = {run.train.route for run in starting_in(hour, sharing)}
-    through = {(r.train.route, r.train.stops) for r in sharing if r.train.route in running}
-    lines = other_lines(others.trains, others.stations, names, hour, through)
-    network = replace(
-        found.network,
-        lines=(*found.network.lines, *lines),
-        transfers=transfers_of(feed, (*own.stations.values(), *others.stations.values())),
+    frequency = sum(len(run.sections) for run in staying) / len(layout.track.ends) / 2
+    return replace(
+        found,
+        network=Network(
+            lines=tuple(lines), transfers=walks, no_changes=forbidden, own_trains_per_hour=frequency
+        ),
+        through={
+            route: _Trains(starting_in(hour, runs), [run for run in runs if id(run) in of_day])
+            for route, runs in through.items()
+        },
     )
-    return replace(found, network=network, through_routes=routes)

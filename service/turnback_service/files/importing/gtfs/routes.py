@@ -13,7 +13,7 @@ from turnback_service.files.importing.wording import listed
 from turnback_solver.service_api import quoted
 
 # Tram, metro, rail, cable tram, funicular and monorail; then their extended types.
-_RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 200), *range(400, 500), *range(900, 1000), 1400}
+RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000), 1400}
 _LABEL_FIELDS = ("route_id", "route_short_name", "route_long_name")
 
 
@@ -73,7 +73,7 @@ def _has_routes(feed: Feed, wanted: Sequence[str]) -> bool:
 
 
 def _rail(routes: Sequence[Record]) -> list[Record]:
-    return [route for route in routes if route.number("route_type") in _RAIL_TYPES]
+    return [route for route in routes if route.number("route_type") in RAIL_TYPES]
 
 
 def _matching(label: str, routes: Sequence[Record], flag: str = "--route") -> list[Record]:
@@ -86,7 +86,8 @@ def _matching(label: str, routes: Sequence[Record], flag: str = "--route") -> li
         raise UnusableInputError(
             f"{flag}: {quoted(label)} is not in the feed; choose from {described(_names(routes))}"
         )
-    return found
+    # Replacement buses often bear their line's name.
+    return _rail(found) or found
 
 
 def _names(routes: Sequence[Record]) -> dict[str, str]:

@@ -1,38 +1,38 @@
-"""The day's trips on the line, with the times that the feed gives them."""
+"""Trips on the line, with the times that the feed gives them."""
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
-from turnback_service.files.importing.errors import UnusableInputError
-from turnback_service.files.importing.gtfs.route_times import modelled_seconds
 from turnback_service.files.importing.gtfs.runs import Run
-from turnback_service.files.importing.reading import Reading
-from turnback_solver import Line, Schedule, ScheduledStop, ScheduledTrip
-from turnback_solver.service_api import MAX_SCHEDULED_TRIPS, MAX_TEXT_LENGTH
+from turnback_service.files.importing.network.routing import hop_seconds
+from turnback_solver import Line, ScheduledStop, ScheduledTrip
+from turnback_solver.service_api import MAX_TEXT_LENGTH
 
 # Leaves room to tell apart the runs of one trip.
 _LONGEST_ID = MAX_TEXT_LENGTH - 10
 
 
-def schedule_of(runs: Sequence[Run], line: Line, reading: Reading) -> Schedule:
-    if len(runs) > MAX_SCHEDULED_TRIPS:
-        raise UnusableInputError(
-            f"--schedule-output: the day has {len(runs):,} trips, and a schedule may have "
-            f"{MAX_SCHEDULED_TRIPS:,}; choose fewer routes with --route"
-        )
-    runs = sorted(runs, key=lambda run: run.start)
-    trips = tuple(
+def scheduled_trips(
+    own: Sequence[Run], through: Sequence[Sequence[Run]], line: Line
+) -> tuple[ScheduledTrip, ...]:
+    """`through` has the trains of each of the problem's through routes."""
+    runs: list[tuple[Run, int | None]] = [(run, None) for run in own]
+    runs += [(run, index) for index, each in enumerate(through) for run in each]
+    runs.sort(key=lambda each: each[0].start)
+    return tuple(
         ScheduledTrip(
-            id=id_, stops=_stops(run, line), empty=run.train.empty, train_type=run.train.train_type
+            id=id_,
+            stops=_stops(run, line),
+            empty=run.train.empty,
+            train_type=run.train.train_type if index is None else "",
+            block=run.train.block[-MAX_TEXT_LENGTH:],
+            through_route_index=index,
         )
-        for id_, run in zip(_ids(runs), runs, strict=True)
+        for id_, (run, index) in zip(_ids([run for run, _ in runs]), runs, strict=True)
     )
-    if untimed := sum(call.departure is None for run in runs for call in run.calls):
-        reading.assume(f"The schedule estimates the times of {untimed:,} calls that have none.")
-    return Schedule(trips=trips)
 
 
 def _ids(runs: Sequence[Run]) -> list[str]:
@@ -70,10 +70,11 @@ def _stops(run: Run, line: Line) -> tuple[ScheduledStop, ...]:
 
 def _estimates(run: Run, line: Line) -> list[float]:
     """Between timed calls by distance. Before the first and after the last, at the line's times."""
-    posts = list(accumulate((section.length_km for section in line.sections), initial=0.0))
-    km = [abs(posts[position] - posts[run.positions[0]]) for position in run.positions]
-    hops = (modelled_seconds(line, pair) for pair in pairwise(run.positions))
-    usual = list(accumulate(hops, initial=0.0))
+    lengths = (line.sections[section].length_km for section in run.sections)
+    posts = list(accumulate(lengths, initial=0.0))
+    seconds = hop_seconds(line, inbound=not run.outbound)
+    clock = list(accumulate((seconds[section] for section in run.sections), initial=0.0))
+    km, usual = ([each[mark] for mark in run.marks] for each in (posts, clock))
     timed = {
         index: (call.arrival, call.departure)
         for index, call in enumerate(run.calls)

@@ -1,14 +1,16 @@
-"""Today's scheme. Its routes run both ways alike, which real timetables do not."""
+"""Today's scheme, which sums up the hour's trains as routes that run both ways alike."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import product
+from itertools import pairwise, product
 
+from turnback_service.files.importing.gtfs.layout import Layout
 from turnback_service.files.importing.gtfs.runs import Run
+from turnback_service.files.importing.gtfs.turnbacks import Turns
 from turnback_service.files.importing.reading import Reading
-from turnback_service.files.importing.wording import listed, named
+from turnback_service.files.importing.wording import named
 
-# Positions on the line, in its order.
+# Positions on the line, in outbound order.
 Stops = tuple[int, ...]
 # The one or two trains that make one train an hour of a route.
 Pair = tuple[Run, ...]
@@ -16,90 +18,80 @@ Pair = tuple[Run, ...]
 
 def paired(runs: Sequence[Run]) -> dict[Stops, list[Pair]]:
     """Pairs the most alike first. A route has the stops of both trains."""
-    out: dict[frozenset[int], list[Run]] = defaultdict(list)
-    back: dict[frozenset[int], list[Run]] = defaultdict(list)
+    out: dict[Stops, list[Run]] = defaultdict(list)
+    back: dict[Stops, list[Run]] = defaultdict(list)
     for run in runs:
-        (out if run.outbound else back)[frozenset(run.positions)].append(run)
+        (out if run.outbound else back)[run.positions[:: 1 if run.outbound else -1]].append(run)
     routes: dict[Stops, list[Pair]] = defaultdict(list)
-    for first, second in sorted(product(out, back), key=lambda pair: len(pair[0] ^ pair[1])):
-        # Trains at opposite ends of the line make no pair.
-        overlaps = max(min(first), min(second)) < min(max(first), max(second))
-        while overlaps and out[first] and back[second]:
-            routes[tuple(sorted(first | second))].append((out[first].pop(), back[second].pop()))
+    for first, second in sorted(product(out, back), key=lambda p: len(set(p[0]) ^ set(p[1]))):
+        while out[first] and back[second] and (path := _joint(out[first][0], back[second][0])):
+            stops = tuple(at for at in path if at in first or at in second)
+            routes[stops].append((out[first].pop(), back[second].pop()))
     for stops, left_over in (*out.items(), *back.items()):
         for run in left_over:
-            routes[tuple(sorted(stops))].append((run,))
+            routes[stops].append((run,))
     return dict(sorted(routes.items()))
 
 
+def _joint(out: Run, back: Run) -> list[int]:
+    """The one path that covers both. Trains on different branches, or apart, have none."""
+    hops = {*pairwise(out.path), *pairwise(back.path[::-1])}
+    onward = dict(hops)
+    if len(set(onward.values())) < len(hops) or set(out.sections).isdisjoint(back.sections):
+        return []
+    path = [min(onward.keys() - onward.values(), default=out.path[0])]
+    for _ in hops:
+        path.append(onward[path[-1]])
+    return path
+
+
 def todays_routes(
-    runs: Sequence[Run], names: Sequence[str], reading: Reading
-) -> dict[Stops, list[Pair]]:
-    routes = paired(runs)
-    pairs = [pair for each in routes.values() for pair in each]
-    alike = sum(len(pair) == 2 and not _differences(pair) for pair in pairs)
-    if alike < len(pairs):
+    runs: Sequence[Run], turns: Turns, layout: Layout, reading: Reading
+) -> dict[Stops, int]:
+    """With their trains an hour."""
+    routes: Counter[Stops] = Counter()
+    pairs, short = paired(runs), set[int]()
+    for stops, each in pairs.items():
+        whole = _to_turning_places(stops, turns, layout)
+        short |= {stops[end] for end in (0, -1) if whole[end] != stops[end]}
+        # Circuits that begin at different stations are one route.
+        alike = (r for r in routes if r[0] == r[-1] and set(r) == set(whole))
+        routes[next(alike, whole) if whole[0] == whole[-1] else whole] += len(each)
+    labels = [station.label for station in layout.stations]
+    if any(set(p[0].positions) != set(p[-1].positions) or len(p) < 2 for p in _all(pairs)):
         out = sum(run.outbound for run in runs)
         reading.assume(
             f"The directions differ: {out} {'train runs' if out == 1 else 'trains run'} out and "
-            f"{len(runs) - out} back, and {alike or 'no'} "
-            f"{'pair stops' if alike == 1 else 'pairs stop'} alike. Today's scheme pairs each "
-            "other train with its closest opposite and takes the stops of both; one left over runs "
-            "both ways."
+            f"{len(runs) - out} back. Today's routes pair each train with its closest opposite and "
+            "take the stops of both; one left over runs both ways. `plan` prices the trains "
+            "themselves."
         )
-    if uneven := [pair for pair in pairs if _extent(pair[0]) != _extent(pair[-1])]:
+    if short:
         reading.assume(
-            "Where the trains of a pair end at different stations, today's scheme runs both as far "
-            f"as either goes: {len(uneven)} of its {len(pairs)} trains an hour."
+            f"Trains only enter or leave service at {named(labels[at] for at in sorted(short))}, "
+            "so today's routes run on to where trains turn."
         )
-    if one_way := {position for pair in pairs for position in _one_way_stops(pair)}:
-        where = named(names[position] for position in sorted(one_way))
-        reading.assume(f"Today's scheme adds stops that a pair makes only one way, at {where}.")
-    if fates := _fates_of_one_way_expresses(routes, names):
-        reading.assume(f"Some expresses run only one way. In today's scheme, {listed(fates)}.")
-    if unserved := sorted(set(range(len(names))).difference(*routes)):
+    if unserved := sorted(set(range(len(labels))).difference(*routes)):
         reading.assume(
-            f"No train of the hour calls at {named(names[position] for position in unserved)}. "
+            f"No train of the hour calls at {named(labels[at] for at in unserved)}. "
             "Today's scheme breaks the rule that every station is served, unless other lines' "
             "trains call there (see --hour, --from and --to)."
         )
-    return routes
+    return dict(sorted(routes.items()))
 
 
-def _differences(pair: Pair) -> set[int]:
-    return set(pair[0].positions) ^ set(pair[-1].positions)
+def _all(routes: dict[Stops, list[Pair]]) -> list[Pair]:
+    return [pair for pairs in routes.values() for pair in pairs]
 
 
-def _extent(run: Run) -> range:
-    return range(min(run.positions), max(run.positions) + 1)
-
-
-def _one_way_stops(pair: Pair) -> set[int]:
-    """Where one train calls and the other passes."""
-    return _differences(pair).intersection(*map(_extent, pair))
-
-
-def _fates_of_one_way_expresses(routes: dict[Stops, list[Pair]], names: Sequence[str]) -> list[str]:
-    every = [run for pairs in routes.values() for pair in pairs for run in pair]
-    served = {(position, run.outbound) for run in every for position in run.positions}
-    counts: dict[tuple[str, str], int] = defaultdict(int)
-    for stops, pairs in routes.items():
-        unlike = [pair for pair in pairs if len(pair) == 1 or _differences(pair)]
-        for run in (run for pair in unlike for run in pair):
-            first, last = run.positions[0], run.positions[-1]
-            covered = range(min(first, last), max(first, last))
-            # It is no express for passing a station that has no platform its way.
-            passed = {at for at in covered if (at, run.outbound) in served} - set(run.positions)
-            if not passed:
-                continue
-            if passed.issubset(stops):
-                fate = "will stop everywhere"
-            elif added := len(passed.intersection(stops)):
-                fate = f"will stop at {added} more"
-            else:
-                fate = "will run both ways"
-            counts[f"from {names[first]} to {names[last]}", fate] += 1
-    return [
-        f"{count} {'express' if count == 1 else 'expresses'} {way} {fate}"
-        for (way, fate), count in counts.items()
-    ]
+def _to_turning_places(stops: Stops, turns: Turns, layout: Layout) -> Stops:
+    """Carries each end on by the busiest track, until it can turn or has gone round a ring."""
+    ids, trains = [station.id for station in layout.stations], layout.links.trains
+    for ahead, is_first in zip(layout.track.neighbours, (False, True), strict=True):
+        while ahead[end := stops[-1]] and end != stops[0] and (end, is_first) not in turns:
+            _, onward = max((trains[ids[end], ids[at]], at) for at in ahead[end])
+            if onward in stops[1:]:
+                break
+            stops += (onward,)
+        stops = stops[::-1]
+    return stops

@@ -8,9 +8,12 @@ from itertools import groupby
 
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.gtfs.calendar import Calendar
-from turnback_service.files.importing.gtfs.feed import Feed
+from turnback_service.files.importing.gtfs.doubles import without_doubles
+from turnback_service.files.importing.gtfs.feed import Feed, Record
 from turnback_service.files.importing.gtfs.platforms import stations_by_stop
+from turnback_service.files.importing.gtfs.routes import RAIL_TYPES
 from turnback_service.files.importing.gtfs.trains import (
+    USED_AGAIN,
     Call,
     Flaw,
     Train,
@@ -48,10 +51,20 @@ class ServiceDay:
 class Trips:
     """Those of some routes, on every day."""
 
-    def __init__(self, feed: Feed, routes: Container[str]) -> None:
+    def __init__(self, feed: Feed, routes: Container[str], reading: Reading) -> None:
         self._feed = feed
         rows = feed.records("trips.txt", "route_id", "service_id", "trip_id", among=routes)
-        self._rows = {row["trip_id"]: row for row in rows}
+        self._rows: dict[str, Record] = {}
+        for row in rows:
+            if self._rows.setdefault(row["trip_id"], row) != row:
+                raise row.fault("trip_id", USED_AGAIN)
+        buses = [id_ for id_, row in self._rows.items() if _is_replacement(row)]
+        if 0 < len(buses) < len(self._rows):
+            self._rows = {id_: row for id_, row in self._rows.items() if not _is_replacement(row)}
+            reading.assume(
+                "Trips whose trip_route_type is not rail, such as replacement buses, are left out, "
+                f"{len(buses):,} in all: {named(buses)}."
+            )
         self._repeats = read_repeats(feed, self._rows)
         self._calendar = Calendar(feed, {row["service_id"] for row in self._rows.values()})
 
@@ -116,15 +129,28 @@ class Trips:
 
         def running(shift: int, *, empty: bool = False) -> list[Train]:
             return [
-                replace(train, start=start + shift * _DAY)
+                # The trains of a repeated trip cannot all work one block.
+                replace(
+                    train,
+                    start=start + shift * _DAY,
+                    block="" if len(self._repeats.get(train.trip, ())) > 1 else train.block,
+                )
                 for train in trains
                 if train.service in services.get(shift, ()) and train.empty == empty
                 for start in self._repeats.get(train.trip, [train.start])
             ]
 
         return ServiceDay(
-            day, stations, running(0), running(-1) + running(1), running(0, empty=True)
+            day,
+            stations,
+            without_doubles(running(0), reading),
+            without_doubles(running(-1) + running(1), Reading()),
+            running(0, empty=True),
         )
+
+
+def _is_replacement(trip: Record) -> bool:
+    return bool(trip["trip_route_type"]) and trip.number("trip_route_type") not in RAIL_TYPES
 
 
 def _report_faults(
@@ -164,4 +190,8 @@ def _one_call(visit: Iterable[Call]) -> Call:
     if len(calls) == 1:
         return calls[0]
     timed = [call for call in calls if call.departure is not None] or calls
-    return timed[-1]._replace(arrival=timed[0].arrival, barred=all(c.barred for c in calls))
+    return timed[-1]._replace(
+        arrival=timed[0].arrival,
+        boards=any(call.boards for call in calls),
+        alights=any(call.alights for call in calls),
+    )

@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from turnback_service.files.gtfs_extension import TRAIN_TYPE_COLUMN
 from turnback_service.files.importing.gtfs.feed import Feed, Record
 from turnback_solver.service_api import quoted
+
+USED_AGAIN = "is used again for another trip, and each needs an id of its own"
 
 _TIME = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
 _NOT_AVAILABLE = "1"
@@ -22,7 +24,7 @@ _FEWEST_STOPS = 2
 class Call(NamedTuple):
     """Times run from the train's start. It has both or neither.
 
-    `stop` becomes the station, once those are known. At a `barred` call nobody gets on or off.
+    `stop` becomes the station, once those are known.
     """
 
     stop: str
@@ -30,7 +32,12 @@ class Call(NamedTuple):
     arrival: float | None
     departure: float | None
     shape_distance: float | None
-    barred: bool
+    boards: bool
+    alights: bool
+
+    @property
+    def barred(self) -> bool:
+        return not (self.boards or self.alights)
 
 
 class Flaw(Enum):
@@ -102,6 +109,9 @@ def read_trains(feed: Feed, trips: Mapping[str, Record]) -> tuple[list[Train], l
 
 def _train(trip: Record, rows: list[Record]) -> Train | UnusableTrip:
     rows.sort(key=lambda row: row.number("stop_sequence"))
+    rows = [row for row, _ in groupby(rows)]
+    if len(rows) > 1 and rows[0].number("stop_sequence") == rows[1].number("stop_sequence"):
+        raise rows[1].fault("trip_id", f"{USED_AGAIN}: its stop_sequence begins twice")
     times = [_time(row, "departure_time", "arrival_time") for row in rows]
     arrivals = [_time(row, "arrival_time", "departure_time") for row in rows]
     # A departure from the last stop means nothing, and is sometimes 00:00:00.
@@ -146,8 +156,8 @@ def _calls(
             )
             left = departure
         distance = row.number("shape_dist_traveled") if row["shape_dist_traveled"] else None
-        barred = row["pickup_type"] == row["drop_off_type"] == _NOT_AVAILABLE
-        yield Call(row["stop_id"], row["stop_id"], *times, distance, barred)
+        boards, alights = (row[way] != _NOT_AVAILABLE for way in ("pickup_type", "drop_off_type"))
+        yield Call(row["stop_id"], row["stop_id"], *times, distance, boards, alights)
 
 
 def _repeats(row: Record) -> range:

@@ -1,47 +1,67 @@
 """The turn-backs that a timetable shows to be in use."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from turnback_service.files.importing.gtfs.layout import Layout
 from turnback_service.files.importing.gtfs.runs import Run
-from turnback_service.files.importing.gtfs.scheme import Stops
 from turnback_service.files.importing.raw_line import RawStation
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.wording import named
 
+# A station, and whether it is a route's first stop outbound.
+Turn = tuple[int, bool]
+Turns = Collection[Turn]
 
-def with_turnbacks(
-    stations: Sequence[RawStation],
-    day: Sequence[Run],
-    hour: Sequence[Run],
-    routes: Iterable[Stops],
-    reading: Reading,
-) -> tuple[RawStation, ...]:
-    """Trains that only begin at a station, or only finish there, may be using a depot.
+# Trains that finish and begin further apart than this are using a depot.
+_LONGEST_TURN_SECONDS = 3600
 
-    So it counts if trains do both during the day, or if today's scheme needs it.
-    """
-    begins, finishes = _ends(day)
-    turns = (begins & finishes).union(*_ends(hour))
-    turns |= {end for stops in routes for end in ((stops[0], True), (stops[-1], False))}
-    marked = tuple(
+
+def turns_of(day: Sequence[Run], hour: Sequence[Run], layout: Layout, reading: Reading) -> Turns:
+    """Where a train finishes, and one begins the other way at about that time."""
+    begins: dict[Turn, list[float]] = defaultdict(list)
+    finishes: dict[Turn, list[float]] = defaultdict(list)
+    for run in (run for run in day if not run.is_circuit):
+        if run.begins_on_line:
+            begins[run.path[0], run.outbound].append(run.start)
+        if run.finishes_on_line:
+            arrival = max(call.arrival or 0 for call in run.calls)
+            finishes[run.path[-1], not run.outbound].append(run.train.start + arrival)
+    turns = {
+        turn
+        for turn, starts in begins.items()
+        if any(abs(a - b) <= _LONGEST_TURN_SECONDS for a in starts for b in finishes[turn])
+    }
+    # An extract of one direction shows no turn, but its trains must come back.
+    is_extract = len({run.outbound for run in day}) == 1
+    leaving = set[Turn]()
+    for run in (run for run in hour if not run.is_circuit):
+        for turn, is_own_end in (
+            ((run.path[0], run.outbound), run.begins_on_line),
+            ((run.path[-1], not run.outbound), run.finishes_on_line),
+        ):
+            if not is_own_end:
+                leaving.add(turn)
+            elif is_extract:
+                turns.add(turn)
+    if inner := _inner(turns, layout):
+        reading.assume(f"Trains can turn where the timetable turns them: {inner}.")
+    if inner := _inner(leaving - turns, layout):
+        reading.assume(
+            f"Some trains leave the line at {inner}. Today's scheme ends them there, so trains "
+            "are taken to be able to turn there."
+        )
+    return turns | leaving
+
+
+def with_turnbacks(stations: Sequence[RawStation], turns: Turns) -> tuple[RawStation, ...]:
+    return tuple(
         replace(station, starts_routes=(at, True) in turns, ends_routes=(at, False) in turns)
         for at, station in enumerate(stations)
     )
-    if inner := [each.label for each in marked[1:-1] if each.starts_routes or each.ends_routes]:
-        reading.assume(f"Trains can turn where the timetable begins or ends them: {named(inner)}.")
-    junctions = {run.positions[0] for run in hour if not run.begins_on_line}
-    junctions |= {run.positions[-1] for run in hour if not run.finishes_on_line}
-    if leaving := sorted(junctions - {0, len(stations) - 1}):
-        reading.assume(
-            f"Some trains leave the line at {named(stations[at].label for at in leaving)}. "
-            "Today's scheme ends them there, so trains are taken to be able to turn there."
-        )
-    return marked
 
 
-def _ends(runs: Sequence[Run]) -> tuple[set[tuple[int, bool]], set[tuple[int, bool]]]:
-    """Where runs begin and finish, each with whether that is a route's first stop outbound."""
-    begins = {(run.positions[0], run.outbound) for run in runs if run.begins_on_line}
-    finishes = {(run.positions[-1], not run.outbound) for run in runs if run.finishes_on_line}
-    return begins, finishes
+def _inner(turns: Turns, layout: Layout) -> str:
+    places = sorted({at for at, _ in turns if not layout.track.is_terminus(at)})
+    return named(layout.stations[at].label for at in places)

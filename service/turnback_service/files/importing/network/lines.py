@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from turnback_service.files.importing.raw_line import RawStation
 
+# The name of the planned line, and of its trains where they leave it.
+OWN_LINE = ""
+
 
 @dataclass(frozen=True, kw_only=True)
 class OtherLine:
@@ -21,9 +24,9 @@ class OtherLine:
     one_way: bool = False
     # Each way. It sets this line's share of the passengers where it runs beside another.
     trains_per_hour: float | None = None
-    # Whether its trains are among the problem's through routes. Its passengers then count as
-    # demand wherever it shares the planned line's track.
-    runs_through: bool = False
+    # The hops, from 0, on which its trains are among the problem's own or through routes. Its
+    # passengers count as demand there.
+    shared_hops: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +39,23 @@ class Transfer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NoChange:
+    """Nobody may change from the lines `arriving` at one station to those `leaving` the other.
+
+    The two stations may be the same.
+    """
+
+    start: str
+    end: str
+    arriving: frozenset[str]
+    leaving: frozenset[str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Network:
     """`own_trains_per_hour` is what the planned line runs today, each way, if that is known."""
 
     lines: tuple[OtherLine, ...] = ()
     transfers: tuple[Transfer, ...] = ()
+    no_changes: tuple[NoChange, ...] = ()
     own_trains_per_hour: float | None = None

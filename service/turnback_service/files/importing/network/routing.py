@@ -3,13 +3,21 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations, product
 
 from turnback_service.files.importing.network.interchanges import NetworkStations
-from turnback_service.files.importing.network.legs import Leg, Rides, Service, joined, legs_of
-from turnback_service.files.importing.network.lines import Network
+from turnback_service.files.importing.network.legs import (
+    Choice,
+    Leg,
+    Rides,
+    choices_on,
+    joined,
+    leg_of,
+)
+from turnback_service.files.importing.network.lines import OWN_LINE, Network, NoChange
 from turnback_service.files.importing.raw_line import RawStation
 from turnback_solver import Line
-from turnback_solver.service_api import track_of
+from turnback_solver.service_api import quickest_paths_on, track_of
 
 _CHANGE_SECONDS = 300
 _WALK_SECONDS = 120
@@ -41,45 +49,87 @@ class Router:
         self._network = network
         self._legs: list[list[tuple[int, Leg]]] = [[] for _ in self.stations]
         self._ways: dict[int, Mapping[int, Shares]] = {}
+        # Only of the stations at which some change is forbidden.
+        self._entrances: dict[int, int] = {}
+        self._boarding: dict[tuple[int, str], int] = {}
+        self._alighting: dict[tuple[int, str], int] = {}
         if not network.lines:
             return
-        own_seconds = hop_seconds(line)
-        legs = legs_of(list(self._services(own_seconds)), own_seconds)
-        for (start, end), leg in legs.items():
+        barred = [
+            (numbering.number_of(each.start), numbering.number_of(each.end), each)
+            for each in network.no_changes
+        ]
+        for station in {start for start, end, _ in barred if start == end and start is not None}:
+            self._split(station, [each for start, end, each in barred if start == end == station])
+        choices: dict[tuple[int, int], list[Choice]] = defaultdict(list)
+        for name, start, end, choice in self._choices(line):
+            boarding = self._boarding.get((start, name), start)
+            choices[boarding, self._alighting.get((end, name), end)].append(choice)
+        for (start, end), each in choices.items():
+            leg = leg_of(each)
             self._legs[start].append((end, Leg(leg.seconds + _CHANGE_SECONDS, leg.shares)))
+        no_walks = {(start, end) for start, end, each in barred if each.arriving and each.leaving}
         for transfer in network.transfers:
             first, second = map(numbering.number_of, (transfer.first, transfer.second))
             if first is not None and second is not None and first != second:
                 seconds = _WALK_SECONDS if transfer.seconds is None else transfer.seconds
-                walk = Leg(max(seconds, 1), {(): 1})
-                self._legs[first].append((second, walk))
-                self._legs[second].append((first, walk))
+                for start, end in {(first, second), (second, first)} - no_walks:
+                    self._walk(start, self._entrances.get(end, end), seconds)
 
     def shares(self, origin: int, destination: int) -> Shares:
         """Splits a trip by what it rides of the planned line. Empty if there is no way."""
         if not self._network.lines:
             return {((origin, destination),): 1}
         if origin not in self._ways:
-            self._ways[origin] = self._ways_from(origin)
+            self._ways[origin] = self._ways_from(self._entrances.get(origin, origin))
         return self._ways[origin].get(destination, {})
 
     def unconnected_lines(self) -> list[str]:
         """The names of the lines that cannot be reached from the planned one."""
-        reached = self._seconds_from(0)
+        reached = self._seconds_from(self._entrances.get(0, 0))
         pairs = zip(self._network.lines, self._stops, strict=True)
         names = (line.name for line, stops in pairs if not reached.keys() & stops)
         return list(dict.fromkeys(names))
 
-    def _services(self, own_seconds: Sequence[float]) -> Iterator[Service]:
+    def _choices(self, line: Line) -> Iterator[tuple[str, int, int, Choice]]:
+        """With the name of the line, and the first and last station."""
         lines = self._network.lines
-        known = [line.trains_per_hour for line in lines if line.trains_per_hour]
+        known = [other.trains_per_hour for other in lines if other.trains_per_hour]
         mean = sum(known) / len(known) if known else _USUAL_TRAINS_PER_HOUR
         usual = self._network.own_trains_per_hour or mean
-        own = range(len(own_seconds) + 1)
-        yield from _both_ways(own, own_seconds, usual, counts=True, one_way=False)
-        for line, stops in zip(lines, self._stops, strict=True):
-            trains = line.trains_per_hour or usual
-            yield from _both_ways(stops, line.seconds, trains, line.runs_through, line.one_way)
+        paths = quickest_paths_on(track_of(line))
+        for start, end in permutations(range(len(line.stations)), 2):
+            # From one branch to another takes two legs.
+            if paths.reversal[start, end] == end:
+                seconds = round(float(paths.seconds[start, end]), 1)
+                yield OWN_LINE, start, end, Choice(seconds, usual, ((start, end),))
+        for other, stops in zip(lines, self._stops, strict=True):
+            for start, end, choice in choices_on(other, stops, other.trains_per_hour or usual):
+                yield other.name, start, end, choice
+
+    def _split(self, station: int, barred: Sequence[NoChange]) -> None:
+        """Gives each line places of its own there, joined only where passengers may change.
+
+        The station's own number becomes its way out, from which nobody boards.
+        """
+        names = dict.fromkeys((OWN_LINE, *(line.name for line in self._network.lines)))
+        entrance = self._entrances[station] = self._new_place()
+        self._walk(entrance, station)
+        for name in names:
+            self._boarding[station, name] = self._new_place()
+            self._alighting[station, name] = self._new_place()
+            self._walk(entrance, self._boarding[station, name])
+            self._walk(self._alighting[station, name], station)
+        for old, new in product(names, names):
+            if old == new or not any(old in b.arriving and new in b.leaving for b in barred):
+                self._walk(self._alighting[station, old], self._boarding[station, new])
+
+    def _new_place(self) -> int:
+        self._legs.append([])
+        return len(self._legs) - 1
+
+    def _walk(self, start: int, end: int, seconds: float = 0) -> None:
+        self._legs[start].append((end, Leg(max(seconds, 1), {(): 1})))
 
     def _seconds_from(self, origin: int) -> dict[int, float]:
         """Dijkstra's method. The stations come nearest first."""
@@ -116,15 +166,6 @@ def hop_seconds(line: Line, *, inbound: bool = False) -> list[float]:
         track.run_seconds(section, inbound) + sum(line.stations[at].stop_seconds for at in ends) / 2
         for section, ends in enumerate(track.ends)
     ]
-
-
-def _both_ways(
-    stops: Sequence[int], seconds: Sequence[float], trains: float, counts: bool, one_way: bool
-) -> Iterator[Service]:
-    for step in (1,) if one_way else (1, -1):
-        yield Service(
-            stops=stops[::step], seconds=seconds[::step], trains_per_hour=trains, counts=counts
-        )
 
 
 def _merged(last_legs: Sequence[tuple[int, Leg]], ways: Mapping[int, Shares]) -> Shares:
