@@ -147,3 +147,26 @@ def test_a_networks_day_is_built_from_frames():
     advice = 'where={"date": "2027-03-01"}, or take their mean with mean_over="date"'
     with pytest.raises(InvalidInputError, match=re.escape(advice)):
         build_problem(STATIONS, counts, **choice)
+
+
+def test_a_day_takes_a_profile_and_hours_of_service():
+    stations = [{"station": name, "km": at, "run_s": 100 * at} for at, name in enumerate("ABC")]
+    counts = [{"from": "A", "to": "C", "06:00-09:00": 300}]
+    with pytest.raises(InvalidInputError, match='times="cumulative"'):
+        build_problem(stations, counts)
+    options = {"times": "cumulative", "by_period": "columns"}
+    with pytest.raises(InvalidInputError, match='profile="flat"'):
+        build_problem(stations, counts, **options)
+    problem = build_problem(stations, counts, **options, profile="flat", service_hours="7-24")
+    [period] = problem.demand_periods
+    assert (period.label, period.demand.flows[0].trips_per_hour) == ("07:00 to 09:00", 100)
+
+
+def test_timestamps_in_utc_take_the_lines_zone():
+    stations = [{"station": name, "km": at, "run_s": 100 * at} for at, name in enumerate("AB")]
+    taps = [{"at": f"2027-07-01T0{hour}:20:31Z", "from": "A", "to": "B"} for hour in (6, 6, 8)]
+    options = {"count_rows": True, "where": {"hour": 8}}
+    with pytest.raises(InvalidInputError, match='timezone="Europe/Berlin"'):
+        build_problem(stations, taps, **options)
+    problem = build_problem(stations, taps, **options, timezone="Europe/Berlin")
+    assert problem.demand.flows[0].trips_per_hour == 2

@@ -87,9 +87,7 @@ def _written(value: Any, folder: Path | None) -> Any:
     if isinstance(value, list):
         return [_written(each, folder) for each in value]
     if folder:
-        return Path(
-            os.path.relpath(value.parent.resolve() / value.name, folder.resolve())
-        ).as_posix()
+        return Path(os.path.relpath(value, folder.resolve())).as_posix()
     if isinstance(value, Path):
         return str(value)
     return value.date() if isinstance(value, datetime.datetime) else value

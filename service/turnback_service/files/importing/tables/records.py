@@ -24,7 +24,7 @@ from turnback_service.files.importing.tables.table import Table
 
 Array = NDArray[Any]
 _BATCH_ROWS = 500
-_SECONDS = re.compile(r"(:\d\d):\d\d(?:[.,]\d+)?")
+_SECONDS = re.compile(r":(?<=:\d\d:)\d\d(?:[.,]\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ def _to_the_minute(cells: Sequence[Cell]) -> Sequence[Cell]:
     """A timestamp's seconds would make nearly every row differ."""
     if not is_timestamp(text_of(cells[0])):
         return cells
-    return [_SECONDS.sub(r"\1", each) if isinstance(each, str) else each for each in cells]
+    return [_SECONDS.sub("", each) if isinstance(each, str) else each for each in cells]
 
 
 def _tidied(cell: Cell) -> Cell:
