@@ -27,8 +27,11 @@ def trip(stops, start="07:00", *, minutes=2, platform=1):
 def feed(*trips, encoding="utf-8", folder="", of_routes=None, barred=(), **other_tables):
     """The flags that import it. A table given as `None` is left out.
 
-    `of_routes` has each trip's route. `barred` has trips' numbers, each with a stop.
+    `of_routes` has each trip's route. `barred` has trips' numbers, each with a stop. A trip that
+    repeats an earlier one's hop is put off by seconds, or it would be the same train.
     """
+    hops = [set(pairwise((stop[0], minute) for stop, minute, _ in calls)) for calls in trips]
+    late = [sum(bool(each & other) for other in hops[:at]) for at, each in enumerate(hops)]
     stops = sorted({call[0] for calls in trips for call in calls})
     tables = {
         "routes": "route_id,route_short_name,route_type\nR,Red,1\nBus,Bus,3"
@@ -41,7 +44,7 @@ def feed(*trips, encoding="utf-8", folder="", of_routes=None, barred=(), **other
         "stop_times": "trip_id,departure_time,stop_id,stop_sequence,shape_dist_traveled,"
         + "pickup_type,drop_off_type\n"
         + "".join(
-            f"T{number},{_clock(minute)},{stop},{5 * at},{distance}"
+            f"T{number},{_clock(minute, late[number])},{stop},{5 * at},{distance}"
             + (",1,1\n" if (number, stop) in barred else "\n")
             for number, calls in enumerate(trips)
             for at, (stop, minute, distance) in reversed(list(enumerate(calls)))
@@ -84,5 +87,5 @@ def suggested(refusal):
     return [shlex.split(line.partition("turnback import")[2]) for line in commands]
 
 
-def _clock(minute):
-    return "" if minute is None else f"{minute // 60}:{minute % 60:02}:00"
+def _clock(minute, second):
+    return "" if minute is None else f"{minute // 60}:{minute % 60:02}:{second:02}"

@@ -2,25 +2,24 @@
 
 import csv
 import io
-import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
-from itertools import accumulate
+from datetime import date, timedelta
 
 from turnback_service.files.gtfs_export.route_names import route_names
-from turnback_service.files.gtfs_export.runs import Run
+from turnback_service.files.gtfs_export.runs import Run, with_blocks_apart
+from turnback_service.files.gtfs_export.shapes import Shape, shape_of
+from turnback_service.files.gtfs_export.stops import Stops, as_field
 from turnback_service.files.gtfs_extension import TRAIN_TYPE_COLUMN
-from turnback_solver import Direction, Problem, Route
-from turnback_solver.service_api import track_of
+from turnback_solver import Direction, FeedDetails, Problem, Route
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_METRO = 1
+_METRO = _ADDED = 1
+_UNDETERMINED = "und"
 _NOT_IN_SERVICE = "Not in service"
 _AGENCY_ID = _SERVICE_ID = "1"
-# GTFS allows no tab or line break in a field.
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f]")
 
 Row = dict[str, object]
 
@@ -41,35 +40,40 @@ def gtfs_feed(
     problem: Problem, routes: Sequence[Route], runs: Sequence[Run], settings: FeedSettings
 ) -> bytes:
     """Every station needs coordinates."""
-    has_empties, shapes = any(run.trip.empty for run in runs), {run.path_id: run for run in runs}
-    km = {path_id: _kilometres(problem, run) for path_id, run in shapes.items()}
+    details, stops = problem.feed or FeedDetails(), Stops(problem)
+    runs = with_blocks_apart(runs)
+    has_empties, trips = any(run.trip.empty for run in runs), {r.path_id: r.trip for r in runs}
+    shapes = {path_id: shape_of(problem, trip) for path_id, trip in trips.items()}
+    stop_times = _table(
+        row for run in runs for row in _stop_times(run, shapes[run.path_id], stops, has_empties)
+    )
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
-        for name, rows in (
-            ("agency", [_agency(settings)]),
-            ("calendar", [_calendar(settings)]),
-            ("stops", _stops(problem)),
-            ("routes", _routes(problem, routes)),
-            ("trips", _trips(problem, runs)),
-            (
-                "stop_times",
-                (row for run in runs for row in _stop_times(run, km[run.path_id], has_empties)),
-            ),
-            ("shapes", _shapes(problem, shapes, km)),
+        for name, text in (
+            ("agency", _table([_agency(settings, details)])),
+            ("calendar", _table([_calendar(settings)])),
+            ("calendar_dates", _table([_first_day(settings)])),
+            ("feed_info", _table([_feed_info(settings, details, stop_times)])),
+            ("stops", _table(stops.rows())),
+            ("routes", _table(_routes(problem, routes, details))),
+            ("trips", _table(_trips(problem, runs))),
+            ("stop_times", stop_times),
+            ("shapes", _table(_shapes(shapes))),
         ):
             # With no date, so that the same timetable gives the same bytes.
             entry = zipfile.ZipInfo(f"{name}.txt")
             entry.external_attr = 0o644 << 16
-            files.writestr(entry, _table(rows), zipfile.ZIP_DEFLATED)
+            files.writestr(entry, text, zipfile.ZIP_DEFLATED)
     return archive.getvalue()
 
 
-def _agency(settings: FeedSettings) -> Row:
+def _agency(settings: FeedSettings, details: FeedDetails) -> Row:
     return {
-        "agency_id": _AGENCY_ID,
+        "agency_id": as_field(details.agency_id) or _AGENCY_ID,
         "agency_name": settings.agency,
         "agency_url": settings.agency_url,
         "agency_timezone": settings.timezone,
+        **({"agency_lang": details.language} if details.language else {}),
     }
 
 
@@ -77,29 +81,42 @@ def _calendar(settings: FeedSettings) -> Row:
     return {
         "service_id": _SERVICE_ID,
         **{day: int(day in settings.weekdays) for day in WEEKDAYS},
-        "start_date": f"{settings.first_date:%Y%m%d}",
-        "end_date": f"{settings.last_date:%Y%m%d}",
+        "start_date": _date(settings.first_date),
+        "end_date": _date(settings.last_date),
     }
 
 
-def _stops(problem: Problem) -> Iterator[Row]:
-    for station in problem.line.stations:
-        yield {
-            "stop_id": station.id,
-            "stop_name": station.label,
-            "stop_lat": f"{station.latitude:.6f}",
-            "stop_lon": f"{station.longitude:.6f}",
-        }
+def _first_day(settings: FeedSettings) -> Row:
+    """It adds nothing to the calendar, but some readers need the table."""
+    days = (settings.first_date + timedelta(count) for count in range(len(WEEKDAYS)))
+    first = next(day for day in days if WEEKDAYS[day.weekday()] in settings.weekdays)
+    return {"service_id": _SERVICE_ID, "date": _date(first), "exception_type": _ADDED}
 
 
-def _routes(problem: Problem, routes: Sequence[Route]) -> Iterator[Row]:
+def _feed_info(settings: FeedSettings, details: FeedDetails, stop_times: str) -> Row:
+    return {
+        "feed_publisher_name": settings.agency,
+        "feed_publisher_url": settings.agency_url,
+        "feed_lang": details.language or _UNDETERMINED,
+        "feed_start_date": _date(settings.first_date),
+        "feed_end_date": _date(settings.last_date),
+        "feed_version": f"{_date(settings.first_date)}-{zlib.crc32(stop_times.encode()):08x}",
+        "feed_contact_url": settings.agency_url,
+    }
+
+
+def _date(day: date) -> str:
+    return day.isoformat().replace("-", "")
+
+
+def _routes(problem: Problem, routes: Sequence[Route], details: FeedDetails) -> Iterator[Row]:
     for number, name in enumerate(route_names(problem, routes), 1):
         yield {
             "route_id": number,
-            "agency_id": _AGENCY_ID,
+            "agency_id": as_field(details.agency_id) or _AGENCY_ID,
             "route_short_name": number,
             "route_long_name": name,
-            "route_type": _METRO,
+            "route_type": _METRO if details.route_type is None else details.route_type,
         }
 
 
@@ -118,20 +135,21 @@ def _trips(problem: Problem, runs: Sequence[Run]) -> Iterator[Row]:
         }
 
 
-def _stop_times(run: Run, km: list[str], has_empties: bool) -> Iterator[Row]:
+def _stop_times(run: Run, shape: Shape, stops: Stops, has_empties: bool) -> Iterator[Row]:
     # 1 is that nobody may board, or alight.
     access = dict.fromkeys(
         ["pickup_type", "drop_off_type"] * has_empties, int(bool(run.trip.empty))
     )
-    posts = (post for post, e in zip(km, run.trip.events, strict=True) if e.stops or run.trip.empty)
+    events, inbound = run.trip.events, run.trip.direction is Direction.INBOUND
+    posts = (km for km, e in zip(shape.posts, events, strict=True) if e.stops or run.trip.empty)
     for sequence, (call, post) in enumerate(zip(run.calls, posts, strict=True), 1):
         yield {
             "trip_id": run.id,
             "arrival_time": _clock_time(call.arrival),
             "departure_time": _clock_time(call.departure),
-            "stop_id": call.station,
+            "stop_id": stops.id_of(call.station, inbound=inbound),
             "stop_sequence": sequence,
-            "shape_dist_traveled": post,
+            "shape_dist_traveled": f"{post:.3f}",
             **access,
         }
 
@@ -141,26 +159,16 @@ def _clock_time(seconds: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
-def _shapes(problem: Problem, runs: dict[str, Run], km: dict[str, list[str]]) -> Iterator[Row]:
-    """Straight from station to station, but with the track's true kilometres."""
-    stations = {station.id: station for station in problem.line.stations}
-    for path_id, run in runs.items():
-        for sequence, event in enumerate(run.trip.events, 1):
+def _shapes(shapes: dict[str, Shape]) -> Iterator[Row]:
+    for path_id, shape in shapes.items():
+        for sequence, (point, km) in enumerate(shape.points, 1):
             yield {
                 "shape_id": path_id,
-                "shape_pt_lat": f"{stations[event.station].latitude:.6f}",
-                "shape_pt_lon": f"{stations[event.station].longitude:.6f}",
+                "shape_pt_lat": f"{point.latitude:.6f}",
+                "shape_pt_lon": f"{point.longitude:.6f}",
                 "shape_pt_sequence": sequence,
-                "shape_dist_traveled": km[path_id][sequence - 1],
+                "shape_dist_traveled": f"{km:.3f}",
             }
-
-
-def _kilometres(problem: Problem, run: Run) -> list[str]:
-    """To each station that it stops at or passes."""
-    track = track_of(problem.line)
-    sections = track.sections_along(track.position[event.station] for event in run.trip.events)
-    lengths = (problem.line.sections[each].length_km for each in sections)
-    return [f"{km:.3f}" for km in accumulate(lengths, initial=0.0)]
 
 
 def _table(rows: Iterable[Row]) -> str:
@@ -169,5 +177,5 @@ def _table(rows: Iterable[Row]) -> str:
     for index, row in enumerate(rows):
         if not index:
             writer.writerow(row)
-        writer.writerow(_CONTROLS.sub(" ", str(value)) for value in row.values())
+        writer.writerow(map(as_field, row.values()))
     return text.getvalue()

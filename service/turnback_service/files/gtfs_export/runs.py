@@ -1,6 +1,7 @@
 """The trips of a feed: an hour's timetable repeated, or a whole day's."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -63,6 +64,31 @@ def runs_of_day(day: DayAlternative) -> Iterator[Run]:
         last = last._replace(departure=ceil(trip.events[-1].departure_seconds))
         calls = [first, *between, last]
         yield Run(trip, str(number), str(trip.block), calls, train_types[trip.block])
+
+
+def with_blocks_apart(runs: Sequence[Run]) -> list[Run]:
+    """No trip of a block may begin before the one before it has ended.
+
+    Published trips may both claim the wait between them, which is then the later one's. A trip that
+    leaves before its train has come begins a new block, as "7.2".
+    """
+    apart, latest, parts = list(runs), dict[str, int](), Counter[str]()
+    for index in sorted(range(len(runs)), key=lambda at: runs[at].calls[0].departure):
+        run, block = runs[index], runs[index].block_id
+        first, *rest = run.calls
+        if block in latest:
+            before = apart[latest[block]]
+            *earlier, last = before.calls
+            if last.arrival > first.departure:
+                parts[block] += 1
+            elif last.departure > first.arrival:
+                handover = max(last.arrival, first.arrival)
+                first = first._replace(arrival=handover)
+                calls = [*earlier, last._replace(departure=handover)]
+                apart[latest[block]] = before._replace(calls=calls)
+        name = f"{block}.{parts[block] + 1}" if parts[block] else block
+        apart[index], latest[block] = run._replace(calls=[first, *rest], block_id=name), index
+    return apart
 
 
 def _call(event: Event, offset: int = 0) -> Call:

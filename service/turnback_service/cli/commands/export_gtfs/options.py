@@ -25,11 +25,12 @@ class GtfsFlags:
         str, Option(metavar="LIST", help="Days of the week, such as mon-fri or sat,sun.")
     ] = "mon-sun"
     timezone: Annotated[
-        str | None, Option(metavar="NAME", help="Such as Europe/London. [default: Etc/UTC]")
+        str | None,
+        Option(metavar="NAME", help="Such as Europe/London. [default: the imported feed's]"),
     ] = None
     agency: Annotated[
-        str | None, Option(metavar="NAME", help="The operator. [default: the problem's name]")
+        str | None, Option(metavar="NAME", help="The operator. [default: the imported feed's]")
     ] = None
     agency_url: Annotated[
-        str | None, Option(metavar="URL", help="Its web site. [default: a placeholder]")
+        str | None, Option(metavar="URL", help="Its web site. [default: the imported feed's]")
     ] = None

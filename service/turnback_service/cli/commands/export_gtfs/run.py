@@ -2,25 +2,30 @@
 
 import re
 import sys
-import zoneinfo
 from datetime import timedelta
 from pathlib import Path
 
-from turnback.v1 import day_plan_pb2, solve_pb2, timetable_pb2
+from turnback.v1 import day_plan_pb2, problem_pb2, solve_pb2, timetable_pb2
 from turnback.v1.service_pb2 import ValidateProblemRequest
 from turnback_service.cli.commands.export_gtfs.options import GtfsFlags
 from turnback_service.cli.shared.destinations import check_destinations
 from turnback_service.cli.shared.inputs import faults_by_source
-from turnback_service.files.gtfs_export.checks import coordinate_faults
+from turnback_service.files.gtfs_export.checks import (
+    coordinate_faults,
+    language_faults,
+    timezone_complaint,
+    url_complaint,
+)
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
+from turnback_service.files.gtfs_export.stops import as_field
 from turnback_service.files.read import read_problem, read_result_or_scheme, read_timetable
 from turnback_service.messages.alternatives import RECOMMENDED, alternative_name, named_alternatives
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
 from turnback_service.messages.result_checks import checked_day, checked_timetable
 from turnback_solver import Fault
-from turnback_solver.service_api import Speller, quoted, raise_if_any
+from turnback_solver.service_api import quoted, raise_if_any
 
 _TIMEZONE, _AGENCY_URL = "Etc/UTC", "https://example.com"
 _HOURS = re.compile(r"(\d{1,2})(?::00)?-(\d{1,2})(?::00)?", re.ASCII)
@@ -34,10 +39,10 @@ def run_gtfs_export(
     with faults_by_source({"problem": problem_file, "timetable": timetable_file}) as findings:
         request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = _chosen(timetable_file, alternative, findings)
-        settings = _feed_settings(flags, request.problem.name, findings)
+        settings = _feed_settings(flags, request.problem, findings)
         hours = _hours_for(chosen, flags.hours, findings)
         problem = read_validate_request(request, findings)
-        findings.add(coordinate_faults(problem))
+        findings.add([*coordinate_faults(problem), *language_faults(problem)])
         if isinstance(chosen, day_plan_pb2.DayAlternative):
             day = checked_day(problem, chosen, "timetable", findings)
             feed = gtfs_feed(problem, day.routes, [*runs_of_day(day)], settings)
@@ -46,10 +51,10 @@ def run_gtfs_export(
             feed = gtfs_feed(problem, hour.scheme.routes, [*runs_between(hour, hours)], settings)
     output.write_bytes(feed)
     for flag, given, default in (
-        ("--timezone", flags.timezone, _TIMEZONE),
-        ("--agency-url", flags.agency_url, _AGENCY_URL),
+        ("--timezone", flags.timezone or request.problem.feed.timezone, _TIMEZONE),
+        ("--agency-url", flags.agency_url or request.problem.feed.agency_url, _AGENCY_URL),
     ):
-        if given is None:
+        if not given:
             print(f"Note: without {flag}, the feed says {default}.", file=sys.stderr)
 
 
@@ -87,7 +92,9 @@ def _hours_for(
     return range(0)
 
 
-def _feed_settings(flags: GtfsFlags, problem_name: str, findings: Findings) -> FeedSettings:
+def _feed_settings(
+    flags: GtfsFlags, problem: problem_pb2.Problem, findings: Findings
+) -> FeedSettings:
     first, last = flags.first_date.date(), (flags.last_date or flags.first_date).date()
     weekdays = _weekdays(flags.days, findings)
     span = (first + timedelta(day) for day in range(min(7, (last - first).days + 1)))
@@ -95,21 +102,23 @@ def _feed_settings(flags: GtfsFlags, problem_name: str, findings: Findings) -> F
         findings.reject("--last-date", f"{last} is before the first date, {first}")
     elif not any(WEEKDAYS[day.weekday()] in weekdays for day in span):
         findings.reject("--days", f"leaves no day of service from {first} to {last}")
-    if flags.timezone is not None and flags.timezone not in (
-        zones := zoneinfo.available_timezones()
+    feed = problem.feed
+    for flag, given, field, complaint_of in (
+        ("--timezone", flags.timezone, "timezone", timezone_complaint),
+        ("--agency-url", flags.agency_url, "agency_url", url_complaint),
     ):
-        hint = Speller(zones).hint(flags.timezone) or ", such as Europe/London"
-        findings.reject("--timezone", f"{quoted(flags.timezone)} is not a time zone{hint}")
-    if flags.agency_url is not None and not re.fullmatch(r"https?://[!-~]+", flags.agency_url):
-        findings.reject("--agency-url", "must be an address that begins with http:// or https://")
-    agency = (flags.agency or problem_name).encode(errors="replace").decode().strip()
+        if given is not None and (complaint := complaint_of(given)):
+            findings.reject(flag, complaint)
+        elif given is None and (kept := getattr(feed, field)) and (complaint := complaint_of(kept)):
+            findings.reject(f"problem.feed.{field}", f"{complaint}; or give {flag}")
+    agency = (flags.agency or feed.agency_name or problem.name).encode(errors="replace").decode()
     return FeedSettings(
         first_date=first,
         last_date=last,
         weekdays=weekdays,
-        agency=agency or "Unnamed line",
-        agency_url=flags.agency_url or _AGENCY_URL,
-        timezone=flags.timezone or _TIMEZONE,
+        agency=as_field(agency) or "Unnamed line",
+        agency_url=flags.agency_url or feed.agency_url or _AGENCY_URL,
+        timezone=flags.timezone or feed.timezone or _TIMEZONE,
     )
 
 

@@ -16,7 +16,7 @@ from turnback_service.files.importing.gtfs.source import FeedSource
 from turnback_service.files.importing.gtfs.trains import Train
 from turnback_service.files.importing.names import StationFinder
 from turnback_service.files.importing.reading import Reading
-from turnback_service.files.importing.wording import named
+from turnback_service.files.importing.wording import listed, named
 
 _MOST_COMMANDS = 8
 _MOST_ENDS_TRIED = 12
@@ -48,6 +48,13 @@ def chosen_layout(
         reading.assume(
             f"{few}Trains are cut where they leave the line, so without {named(beyond)}."
         )
+    position = layout.track.position
+    if by_passes := [
+        f"{served[start].label} - {served[end].label}"
+        for start, end in layout.links.sections
+        if start in position and end in position and not layout.way(start, end)
+    ]:
+        reading.assume(f"Trains are cut where they take other track: {listed(by_passes)}.")
     _describe(layout, source, reading)
     return layout
 

@@ -1,8 +1,7 @@
 """Counts a train once, though the feed lists it twice, or lists each of its coupled portions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 from turnback_service.files.importing.gtfs.trains import Train
 from turnback_service.files.importing.reading import Reading
@@ -17,36 +16,38 @@ _Hop = tuple[str, float, str, float]
 
 
 def without_doubles(trains: Sequence[Train], reading: Reading) -> list[Train]:
-    """A trip loses the first or last hops that a longer one makes in the same seconds."""
-    owners: dict[_Hop | None, str] = {}
-    kept, doubled = dict(enumerate(trains)), []
+    """A trip is left out if others make each of its hops in the same seconds.
+
+    Two that part may be coupled, or only timed roughly, so both stay and are named.
+    """
+    owners: dict[_Hop, str] = {}
+    kept, doubled, parting = dict(enumerate(trains)), list[str](), list[str]()
     for index in sorted(kept, key=lambda index: -len(trains[index].calls)):
         train, hops = trains[index], _hops(trains[index])
-        timed = list(filter(None, hops))
-        head, tail = (len(list(takewhile(owners.get, each))) for each in (hops, hops[::-1]))
-        head, tail = (count * (count >= _FEWEST_COUPLED_HOPS) for count in (head, tail))
-        is_double = (timed and all(map(owners.get, timed))) or head + tail >= len(hops)
-        if is_double or head or tail:
-            other = next(filter(None, map(owners.get, timed)))
-            doubled.append(f"{quoted(train.trip)} with {quoted(other)}")
-            kept[index] = replace(train, calls=train.calls[head : len(train.calls) - tail])
-        if is_double:
-            del kept[index]
-        for hop in timed:
+        if others := [owners[hop] for hop in hops if hop in owners]:
+            pair = f"{quoted(train.trip)} with {quoted(others[0])}"
+            if len(others) == len(hops):
+                doubled.append(pair)
+                del kept[index]
+            elif len(others) >= _FEWEST_COUPLED_HOPS and (hops[0] in owners or hops[-1] in owners):
+                parting.append(pair)
+        for hop in hops:
             owners.setdefault(hop, train.trip)
-    if doubled:
-        reading.assume(
-            "Trips that run in the same seconds, as duplicates or coupled portions, are one train "
-            f"while they do, {len(doubled):,} in all: {listed(doubled)}."
-        )
+    for pairs, fate in (
+        (doubled, "as duplicates or coupled portions, are one train"),
+        (parting, "but only for part of their way, count as two trains"),
+    ):
+        if pairs:
+            reading.assume(
+                f"Trips that run in the same seconds, {fate}, {len(pairs):,} in all: "
+                f"{listed(pairs)}."
+            )
     return list(kept.values())
 
 
-def _hops(train: Train) -> list[_Hop | None]:
-    """For each hop, that between the timed calls around it."""
-    hops: list[_Hop | None] = [None] * (len(train.calls) - 1)
-    timed = [(at, call) for at, call in enumerate(train.calls) if call.departure is not None]
-    for (first, here), (last, there) in pairwise(timed):
-        left, reached = train.start + (here.departure or 0), train.start + (there.arrival or 0)
-        hops[first:last] = [(here.stop, left, there.stop, reached)] * (last - first)
-    return hops
+def _hops(train: Train) -> list[_Hop]:
+    timed = [call for call in train.calls if call.departure is not None]
+    return [
+        (a.stop, train.start + (a.departure or 0), b.stop, train.start + (b.arrival or 0))
+        for a, b in pairwise(timed)
+    ]

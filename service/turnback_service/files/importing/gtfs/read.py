@@ -133,7 +133,7 @@ def read_feed(source: FeedSource, settings: Settings, reading: Reading) -> FeedL
     hour = chosen_hour(day, overlapping, source.hour, reading)
     runs = starting_in(hour, (*day, *overlapping))
     report_restrictions(day, layout, reading)
-    turns = turns_of(day, runs, layout, reading)
+    turns = turns_of(day, runs, layout, reading, is_cut=source.ends is not None)
     routes = todays_routes(runs, turns, layout, reading)
     shapes = section_shapes(feed, layout, day)
     lengths = section_lengths(layout, day, shapes, reading)

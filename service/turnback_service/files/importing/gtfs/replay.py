@@ -159,13 +159,17 @@ class Replay:
         }
         unit = median(km / length for km, length in pairs.values()) if pairs else 0
         for ends, (km, length) in pairs.items():
-            if abs(km - unit * length) > max(_LEAST_KM_TOLERANCE, _HOP_TOLERANCE * km):
+            # A stated distance under the straight line refutes nothing.
+            is_possible = unit * length >= self._straight_km(ends)
+            if is_possible and _differ(km, unit * length):
                 yield f"{self._label(ends)} ({km:.1f} km for {unit * length:.1f})"
         for section, ends in zip(self._line.sections, self._track.ends, strict=True):
-            direct = km_between(*(position_of(self._layout.stations[at]) for at in ends))
-            if direct - section.length_km > max(_LEAST_KM_TOLERANCE, _HOP_TOLERANCE * direct):
-                km = section.length_km
+            km, direct = section.length_km, self._straight_km(ends)
+            if km < direct and _differ(km, direct):
                 yield f"{self._label(ends)} ({km:.1f} km, between stops {direct:.1f} km apart)"
+
+    def _straight_km(self, ends: Sequence[int]) -> float:
+        return km_between(*(position_of(self._layout.stations[at]) for at in ends))
 
     def _less_than_hourly(self) -> Iterator[str]:
         starts = defaultdict(list)
@@ -175,15 +179,19 @@ class Replay:
         gaps = {
             key: median(later - start for start, later in pairwise(sorted(each)))
             for key, each in starts.items()
-            if len(each) > 2 and self._trains[key[0]]
+            if len(each) > 2 and self._trains[key[0]] == 1
         }
         if rare := [key for key, gap in gaps.items() if gap > _LESS_THAN_HOURLY_SECONDS]:
             where = listed(map(self._layout.section_label, sorted({at for at, _ in rare})))
             yield (
-                f"Trains are less than hourly, about every {gaps[rare[0]] / 60:.0f} min, on {where}. "
-                "Today's scheme repeats its hour, so it overstates them; compare a day instead, "
-                "with --schedule-output."
+                f"Trains are less than hourly, about every {gaps[rare[0]] / 60:.0f} min, on "
+                f"{where}. Today's scheme repeats its hour, so it overstates them; compare a day "
+                "instead, with --schedule-output."
             )
 
     def _label(self, stops: Sequence[int]) -> str:
         return " to ".join(self._line.stations[stops[end]].label for end in (0, -1))
+
+
+def _differ(km: float, feeds_km: float) -> bool:
+    return abs(km - feeds_km) > max(_LEAST_KM_TOLERANCE, _HOP_TOLERANCE * feeds_km)

@@ -1,7 +1,7 @@
 """Each section's time, with its stop, in each direction."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from turnback_service.files.importing.gtfs.hops import Hop
@@ -36,7 +36,8 @@ def completed_times(
     reading: Reading,
 ) -> Times:
     """For every section, both ways, unless the feed times none."""
-    times, shared = {}, []
+    times: Times = {}
+    shared = []
     for section in range(len(lengths)):
         known = {way: timed[section, way] for way in _BOTH_WAYS if (section, way) in timed}
         if not known and (known := _shares_of_longer_hops(section, day, lengths, stop_seconds)):
@@ -83,7 +84,7 @@ def folded_if_alike(times: Times, precision: float, layout: Layout, reading: Rea
 
 def _shares_of_longer_hops(
     section: int, hops: Sequence[Hop], lengths: Sequence[float], stop_seconds: float
-) -> Mapping[bool, float]:
+) -> dict[bool, float]:
     """By direction, as a train that stopped at both ends of the section would take."""
     shares: dict[bool, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for hop in hops:

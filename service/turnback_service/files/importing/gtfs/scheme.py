@@ -27,17 +27,26 @@ def paired(runs: Sequence[Run]) -> dict[Stops, list[Pair]]:
         while out[first] and back[second] and (path := _joint(out[first][0], back[second][0])):
             stops = tuple(at for at in path if at in first or at in second)
             routes[stops].append((out[first].pop(), back[second].pop()))
+    for first, second in product(out, back):
+        # Trains that share a trunk, each to its own branch, take turns to give the route.
+        while out[first] and back[second] and _overlap(out[first][0], back[second][0]):
+            stops = min(first, second, key=lambda each: len(routes.get(each, ())))
+            routes[stops].append((out[first].pop(), back[second].pop()))
     for stops, left_over in (*out.items(), *back.items()):
         for run in left_over:
             routes[stops].append((run,))
     return dict(sorted(routes.items()))
 
 
+def _overlap(first: Run, second: Run) -> bool:
+    return not set(first.sections).isdisjoint(second.sections)
+
+
 def _joint(out: Run, back: Run) -> list[int]:
     """The one path that covers both. Trains on different branches, or apart, have none."""
     hops = {*pairwise(out.path), *pairwise(back.path[::-1])}
     onward = dict(hops)
-    if len(set(onward.values())) < len(hops) or set(out.sections).isdisjoint(back.sections):
+    if len(set(onward.values())) < len(hops) or not _overlap(out, back):
         return []
     path = [min(onward.keys() - onward.values(), default=out.path[0])]
     for _ in hops:
@@ -68,8 +77,8 @@ def todays_routes(
         )
     if short:
         reading.assume(
-            f"Trains only enter or leave service at {named(labels[at] for at in sorted(short))}, "
-            "so today's routes run on to where trains turn."
+            f"Trains begin or end at {named(labels[at] for at in sorted(short))}, but none turns "
+            "there, so today's routes run on to where trains do (turnbacks)."
         )
     if unserved := sorted(set(range(len(labels))).difference(*routes)):
         reading.assume(

@@ -18,8 +18,13 @@ Turns = Collection[Turn]
 _LONGEST_TURN_SECONDS = 3600
 
 
-def turns_of(day: Sequence[Run], hour: Sequence[Run], layout: Layout, reading: Reading) -> Turns:
-    """Where a train finishes, and one begins the other way at about that time."""
+def turns_of(
+    day: Sequence[Run], hour: Sequence[Run], layout: Layout, reading: Reading, *, is_cut: bool
+) -> Turns:
+    """Where trains finish and others begin the other way: at about one time, or one in the hour.
+
+    `is_cut` says that the user chose the line's ends.
+    """
     begins: dict[Turn, list[float]] = defaultdict(list)
     finishes: dict[Turn, list[float]] = defaultdict(list)
     for run in (run for run in day if not run.is_circuit):
@@ -41,9 +46,9 @@ def turns_of(day: Sequence[Run], hour: Sequence[Run], layout: Layout, reading: R
             ((run.path[0], run.outbound), run.begins_on_line),
             ((run.path[-1], not run.outbound), run.finishes_on_line),
         ):
-            if not is_own_end:
+            if is_cut and not is_own_end:
                 leaving.add(turn)
-            elif is_extract:
+            elif (is_extract and is_own_end) or (begins[turn] and finishes[turn]):
                 turns.add(turn)
     if inner := _inner(turns, layout):
         reading.assume(f"Trains can turn where the timetable turns them: {inner}.")
