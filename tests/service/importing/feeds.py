@@ -76,8 +76,12 @@ def hops(problem):
     return [run + sum(ends) / 2 for (_, run), ends in zip(sections(problem), stops, strict=True)]
 
 
+def saved(name):
+    return json.loads(Path(name).read_text())
+
+
 def today():
-    routes = json.loads(Path("today.json").read_text())["routes"]
+    routes = saved("today.json")["routes"]
     return {"".join(stop[0] for stop in route["stops"]): route["frequency"] for route in routes}
 
 

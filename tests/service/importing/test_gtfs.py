@@ -15,14 +15,22 @@ from tests.service.importing.importer import (
 
 
 @pytest.mark.parametrize("saved", [{}, {"encoding": "utf-16"}, {"folder": "gtfs/"}])
-def test_platforms_merge_and_the_directions_fold(saved):
-    problem = imported(*feed(trip("ABC"), trip("CBA", minutes=3, platform=2), **saved))
+def test_platforms_merge_and_directions_that_differ_by_rounding_fold(saved):
+    back = [("C2", 420, ""), ("B2", 423, ""), ("A2", 425, "")]
+    problem = imported(*feed(trip("ABC"), back, **saved))
     assert order(problem) == "ABC"
     assert of_stations(problem, "latitude") == [50, 50.01, 50.02]
-    # The mean of 120 s and 180 s, less the stop of 50 s.
-    assert sections(problem) == [(1.112, 100), (1.112, 100)]
-    assert "A - B (120 s out, 180 s back)" in assumed(problem)
+    # The second is the mean of 120 s and 180 s, less the stop of 50 s.
+    assert sections(problem) == [(1.112, 70), (1.112, 100)]
+    assert "inbound_run_seconds" not in str(problem["line"])
     assert today() == {"ABC": 1}
+
+
+def test_directions_that_really_differ_keep_their_own_times():
+    problem = imported(*feed(trip("ABC"), trip("CBA", minutes=3)))
+    times = [(s["run_seconds"], s["inbound_run_seconds"]) for s in problem["line"]["sections"]]
+    assert times == [(70, 130), (70, 130)]
+    assert "4.0 min out and 6.0 back. So `solve` searches, but proves nothing" in assumed(problem)
 
 
 def test_an_unpacked_feed_reads_the_same():
@@ -54,13 +62,13 @@ def test_unlike_trains_are_paired_and_the_fold_is_explained():
     problem = imported(*feed(*map(trip, ["ABCDE", "ABE", "EDA"])))
     assert today() == {"ABCDE": 1, "ABE": 1}
     assert "2 trains run out and 1 back" in assumed(problem)
-    assert 'only one way, at "B", "C"' in assumed(problem)
 
 
-def test_a_short_train_that_is_paired_with_a_long_one_is_said_to_run_further():
-    said = assumed(imported(*feed(trip("ABCDE"), trip("CBA"))))
-    assert "runs both as far as either goes: 1 of its 1 trains" in said
-    assert "adds stops" not in said
+def test_a_route_that_ends_where_no_train_turns_runs_on_to_a_turnback():
+    problem = imported(*feed(trip("ABCDE"), trip("EDCBA"), trip("CDE", "07:30")))
+    assert today() == {"ABCDE": 2}
+    assert of_stations(problem, "turnback")[2] is None
+    assert 'Trains begin or end at "C", but none turns there' in assumed(problem)
 
 
 def test_stations_without_a_train_in_the_hour_are_named():
@@ -131,9 +139,8 @@ def test_a_shuttle_carries_the_line_on():
     assert order(imported(*feed(trip("ABC"), trip("DC")))) == "ABCD"
 
 
-def test_a_branch_is_named_and_its_ends_chosen():
+def test_ends_cut_a_chain_out_of_branches():
     flags = feed(trip("ABCD"), trip("ABE"))
-    assert 'They end at "A", "D", "E"' in refusal(*flags)
     assert "without reversing" in refusal(*flags, "--from", "D", "--to", "E")
     problem = imported(*flags, "--from", "d", "--to", "a")
     assert order(problem) == "DCBA"
@@ -141,9 +148,8 @@ def test_a_branch_is_named_and_its_ends_chosen():
     assert 'Some trains leave the line at "B"' in assumed(problem)
 
 
-def test_a_loop_is_named_and_opened():
+def test_ends_open_a_ring():
     flags = feed(trip("ABCDA"), trip("ADCBA"))
-    assert 'loop: a train calls twice at "A"' in refusal(*flags)
     assert order(imported(*flags, "--from", "A", "--to", "D")) == "ABCD"
     assert today() == {"ABCD": 1}
 

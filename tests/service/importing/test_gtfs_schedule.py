@@ -80,6 +80,12 @@ def test_two_trips_are_one_train_only_if_it_goes_straight_on(second, tables, ids
     assert list(scheduled(*feed(trip("ABC"), second, **tables))) == ids
 
 
+def test_a_trip_keeps_its_block_unless_it_is_repeated():
+    frequencies = "trip_id,start_time,end_time,headway_secs\nT1,08:00:00,08:20:00,600"
+    trips = scheduled(*feed(trip("ABC"), trip("CBA"), frequencies=frequencies, **IN_A_BLOCK))
+    assert [each.get("block", "") for each in trips.values()] == ["7", "", ""]
+
+
 def test_a_through_train_keeps_its_times_and_needs_no_turnback():
     flags = feed(trip("ABC"), trip("CDE", "07:05"), **IN_A_BLOCK)
     junction = scheduled(*flags)["T0+T1"]["stops"][2]

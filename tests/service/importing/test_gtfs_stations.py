@@ -1,11 +1,11 @@
 """Which stops of a feed are one station, and which line the stations make."""
 
-import shlex
-
 import pytest
 
-from tests.service.importing.feeds import feed, order, placed, suggested, today, trip
-from tests.service.importing.importer import assumed, imported, of_stations, refusal, trips, written
+from tests.service.importing.feeds import feed, order, placed, today, trip
+from tests.service.importing.importer import assumed, imported, of_stations, trips, written
+
+NEAR = {"X": (1.5, 0.3), "Y": (1.5, 2)}
 
 
 def both_ways(*patterns, times=1):
@@ -77,27 +77,9 @@ def test_a_few_runs_to_a_depot_are_no_branch():
     assert 'so without "X"' in assumed(problem)
 
 
-@pytest.mark.parametrize(
-    ("patterns", "lines"),
-    [
-        (["ABCD"] * 9 + ["ABX"], {"ABCD", "ABX"}),
-        (["ABXYD", "ABCD"], {"ABXYD"}),
-        (["ABCDYXA"], {"ABCDYX"}),
-        (["ABCDYXB"], {"ABCDYX"}),
-        (["ABCDY", "DYXAB"], {"ABCDY"}),
-    ],
-    ids=["branch", "two-ways", "ring", "six", "ring-in-parts"],
-)
-def test_branches_and_rings_are_refused_with_commands_that_work(patterns, lines):
-    flags = feed(*both_ways(*patterns), stops=placed(X=(1, 2), Y=(2, 2)))
-    assert {order(imported(*command)) for command in suggested(refusal(*flags))} == lines
-
-
-def test_a_network_is_refused_with_a_command_for_each_route():
-    flags = feed(*both_ways("ABCD", "ABX"), stops=placed(X=(1, 2)), of_routes="RRSS")
-    commands = suggested(refusal(*flags))
-    assert shlex.join(commands[1]) == "--gtfs feed.zip --route S --date 2025-03-03"
-    assert [order(imported(*command)) for command in commands] == ["ABCD", "ABX"]
+def test_runs_to_a_depot_from_both_sides_make_no_way_by_its_station():
+    flags = feed(*both_ways("ABCD", times=5), trip("ABXY"), trip("DCXY"), stops=placed(**NEAR))
+    assert order(imported(*flags)) == "ABCD"
 
 
 def test_a_ring_is_opened_the_long_way_wherever_its_trips_begin():

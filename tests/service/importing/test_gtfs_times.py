@@ -149,17 +149,25 @@ def test_a_stop_costs_what_an_express_saves(local_start):
     problem = json.loads(result.stdout)
     assert of_stations(problem, "stop_seconds") == [120] * 5
     assert hops(problem) == [300] * 4
-    assert "3 stops, is modelled at 16.0 min and scheduled at 16.0 min" in result.stderr
+    assert "Every hop is right to the second" in result.stderr
     assert "Warning" not in result.stderr
     given = run(*flags, "--hour", 7, "--set", "stop_seconds=30").stderr
-    assert "3 stops, is 18.8% slower in the model" in given
-    assert 'a shorter track past "B", "D"' in given
+    assert "A to E with 3 stops (19.0 min for 16.0)" in given
+    assert "A to C (570 s for 480)" in given
 
 
-def test_expresses_that_run_one_way_are_named():
-    problem = imported(*feed(*[trip("ACE", minutes=3), trip("EDCBA")] * 2, trip("ABCDE")))
-    assert "1 express from A to E will stop everywhere" in assumed(problem)
-    assert "1 express from A to E will run both ways" in assumed(problem)
+def test_the_check_names_sections_where_todays_routes_are_not_the_feeds_trains():
+    said = run(*feed(*[trip("ABC")] * 4, trip("CBA"))).stderr
+    assert "the feed has 1 train, 3 stops and 2 km in the hour, and today's routes 4, 12" in said
+    assert "misprice today: B - A (4 for 1), C - B (4 for 1)." in said
+
+
+def test_the_check_names_a_length_that_one_direction_does_not_have():
+    def measured(stops, *posts):
+        return [(*call[:2], post) for call, post in zip(trip(stops), posts, strict=True)]
+
+    out, back = measured("ABCD", 0, 1200, 2400, 3600), measured("DCBA", 0, 1200, 2400, 4800)
+    assert "not the feed's: B to A (1.2 km for 2.4)." in run(*feed(out, out, back)).stderr
 
 
 def violated(problem):

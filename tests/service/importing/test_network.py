@@ -123,14 +123,14 @@ def test_lines_side_by_side_share_by_their_trains():
 
 
 def test_a_through_trains_passengers_count_wherever_it_shares_the_track():
-    through = other("YBCDZ", runs_through=True)
+    through = other("YBCDZ", shared_hops=frozenset({1, 2}))
     assert shares("Y", "E", through) == {"BE": pytest.approx(1)}
     assert shares("Y", "Z", through) == {"BD": 1}
     assert shares("Y", "Z", other("YBCDZ")) == {"": 1}
 
 
 def test_a_ring_is_ridden_the_short_way_without_a_change():
-    ring = other("ABCDEA", runs_through=True)
+    ring = other("ABCDEA", shared_hops=frozenset(range(4)))
     assert shares("A", "E", ring) == {"": 1}
     assert shares("D", "A", ring) == {"DE": 1}
     assert shares("B", "D", ring) == {"BD": 1}

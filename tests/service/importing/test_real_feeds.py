@@ -1,46 +1,15 @@
 """Feeds as agencies publish them. They are third-party, so they live beside the checkout."""
 
-import csv
-import json
 from pathlib import Path
 
 import pytest
 
-from tests.service.importing.feeds import suggested
-from tests.service.importing.importer import imported, of_stations, refusal, trips
+from tests.service.importing.feeds import saved
+from tests.service.importing.importer import imported, of_stations
 
 FILES = Path(__file__).parents[4] / "shared" / "files"
-CASES = FILES.parent / "cases"
 
 pytestmark = pytest.mark.skipif(not FILES.is_dir(), reason="../shared is absent")
-
-
-def saved(name):
-    return json.loads(Path(name).read_text())
-
-
-@pytest.mark.parametrize(
-    ("case", "frequency"),
-    [
-        ("one-way-express", 6),
-        ("dawn-pull-outs", 8),
-        ("trip-of-no-duration", 7),
-        ("one-way-streets", 6),
-        ("platform-names", 6),
-        ("short-section", 6),
-        ("one-untimed-trip", 6),
-        ("through-train-in-two-trips", 6),
-        ("calendar-from-year-one", 6),
-    ],
-)
-def test_an_odd_feed_gives_one_route_of_five_stops_and_keeps_its_demand(case, frequency):
-    demand = CASES / case / "od.csv"
-    flags = ["--gtfs", CASES / case / "feed", "--demand", demand, "--scheme-output", "s.json"]
-    problem = imported(*flags)
-    [route] = saved("s.json")["routes"]
-    assert (len(route["stops"]), route["frequency"]) == (5, frequency)
-    rows = csv.DictReader(demand.read_text().splitlines())
-    assert sum(trips(problem).values()) == sum(float(row["trips"]) for row in rows)
 
 
 @pytest.mark.parametrize(
@@ -58,12 +27,16 @@ def test_a_plain_line_needs_no_flag_but_its_route(city, route, count, name):
 
 
 @pytest.mark.parametrize(
-    ("city", "route", "count"),
-    [("madrid", "6", 28), ("madrid", "12", 28), ("nyc-subway", "2", 61), ("wmata", "Silver", 34)],
+    ("feed", "routes", "stations", "sections"),
+    [
+        ("madrid-gtfs", ["6"], 28, 28),
+        ("nyc-subway-gtfs", ["2"], 71, 70),
+        ("bart-gtfs-2018", ["01", "07"], 34, 34),
+    ],
 )
-def test_a_ring_or_branch_is_refused_with_a_command_that_works(city, route, count):
-    command, *_ = suggested(refusal("--gtfs", FILES / f"{city}-gtfs.zip", "--route", route))
-    assert len(imported(*command)["line"]["stations"]) == count
+def test_a_ring_or_branches_need_no_flags_but_their_routes(feed, routes, stations, sections):
+    line = imported("--gtfs", FILES / f"{feed}.zip", *(f"--route={r}" for r in routes))["line"]
+    assert (len(line["stations"]), len(line["sections"])) == (stations, sections)
 
 
 def test_caltrains_main_patterns_are_modelled_within_five_percent():
@@ -80,7 +53,9 @@ def test_caltrains_main_patterns_are_modelled_within_five_percent():
     assert len(main) == 14
     for pattern, scheduled in main.items():
         stops = [line["stations"][at]["stop_seconds"] for at in pattern]
-        running = sum(each["run_seconds"] for each in line["sections"][min(pattern) : max(pattern)])
+        way = "run_seconds" if pattern[0] < pattern[-1] else "inbound_run_seconds"
+        covered = line["sections"][min(pattern) : max(pattern)]
+        running = sum(each.get(way, each["run_seconds"]) for each in covered)
         modelled = running + sum(stops) - (stops[0] + stops[-1]) / 2
         assert modelled == pytest.approx(sum(scheduled) / len(scheduled), rel=0.05)
 

@@ -50,7 +50,12 @@ class Links:
         self._ways: dict[Link, list[str]] = {}
         # [station]: whether the trains that call there are outbound.
         self._headings: dict[str, set[bool]] = defaultdict(set)
+        # [a station, the next]: those at which trains then call, or called before if going back.
+        self._beyond: dict[Link, set[str]] = defaultdict(set)
         for piece, outbound in turned.items():
+            for before, stop, after in zip(piece, piece[1:], piece[2:], strict=False):
+                self._beyond[before, stop].add(after)
+                self._beyond[after, stop].add(before)
             for start, end in pairwise(outbound):
                 if end not in self.after[start] and start not in self.after[end]:
                     self._add(start, end)
@@ -125,8 +130,16 @@ class Links:
             if len(self.after[hop[0]]) > 1 and len(self.before[hop[1]]) > 1:
                 self._remove(*hop)
                 way = self.shortest(*hop, self.km)
-                if not way or self.signs_of_short_cut(way, self._seconds.get(frozenset(hop))) > 1:
+                seconds = self._seconds.get(frozenset(hop))
+                if not way or self._reverses(way) or self.signs_of_short_cut(way, seconds) > 1:
                     self._add(*hop)
+
+    def _reverses(self, way: Sequence[str]) -> bool:
+        """As by the stem of a triangle: trains from both sides of a station go on the same way."""
+        return any(
+            self._beyond[before, stop] & self._beyond[after, stop]
+            for before, stop, after in zip(way, way[1:], way[2:], strict=False)
+        )
 
     def _merge_two_arms(self, ahead: dict[str, list[str]], behind: dict[str, list[str]]) -> bool:
         """Trains that take turns to stop seem to fork, but pass close by each other's stations."""

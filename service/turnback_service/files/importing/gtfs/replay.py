@@ -58,7 +58,7 @@ class Replay:
         routes, lengths = self._scheme.routes, [each.length_km for each in self._line.sections]
         km = sum(lengths[section] for run in runs for section in run.sections)
         sentence = (
-            f"{_WAYS[outbound]}, the feed has {len(runs):,} trains, "
+            f"{_WAYS[outbound]}, the feed has {len(runs):,} train{'s' * (len(runs) != 1)}, "
             f"{sum(len(run.calls) for run in runs):,} stops and {km:,.0f} km in the hour, and "
             f"today's routes {sum(route.frequency for route in routes):,g}, "
             f"{sum(route.frequency * len(route.stops) for route in routes):,g} and "

@@ -46,16 +46,17 @@ def turns_of(
             ((run.path[0], run.outbound), run.begins_on_line),
             ((run.path[-1], not run.outbound), run.finishes_on_line),
         ):
-            if is_cut and not is_own_end:
+            if not is_own_end and (is_cut or turn[0] in layout.track.ring):
                 leaving.add(turn)
             elif (is_extract and is_own_end) or (begins[turn] and finishes[turn]):
                 turns.add(turn)
     if inner := _inner(turns, layout):
         reading.assume(f"Trains can turn where the timetable turns them: {inner}.")
     if inner := _inner(leaving - turns, layout):
+        move = "leave the line" if is_cut else "go on round the ring"
         reading.assume(
-            f"Some trains leave the line at {inner}. Today's scheme ends them there, so trains "
-            "are taken to be able to turn there."
+            f"Some trains {move} at {inner}. Today's scheme ends them there, so trains are taken "
+            "to be able to turn there."
         )
     return turns | leaving
 
