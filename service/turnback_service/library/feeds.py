@@ -12,7 +12,8 @@ from turnback_service.files.importing.settings import Settings
 from turnback_service.library.arguments import FilePath, as_path, refuse
 from turnback_solver import Fault, InvalidInputError, Schedule
 
-_KEYWORDS = {"route": "routes=", "date": "date=", "from": "ends=", "to": "ends="}
+_LATEST_HOUR = 47
+_KEYWORDS = {"route": "routes=", "date": "date=", "hour": "hour=", "from": "ends=", "to": "ends="}
 # Only where a message begins: the commands that it offers are for the command line.
 _FLAG = re.compile(rf"^--({'|'.join(_KEYWORDS)})(?=:)")
 
@@ -23,6 +24,8 @@ def build_schedule(
     routes: str | Sequence[str] = (),
     date: datetime.date | str | None = None,
     ends: tuple[str, str] | None = None,
+    hour: int | None = None,
+    network: bool = False,
 ) -> Schedule:
     """Reads the trips that a line runs in a day, as `turnback import --schedule-output` does.
 
@@ -30,7 +33,11 @@ def build_schedule(
         feed: A GTFS zip archive or folder.
         routes: The ids or names of the routes that make the line. Default: every rail route.
         date: The day of service, as a date or as `"2025-03-12"`. Default: a typical weekday.
-        ends: The line's first and last stations, where the routes branch or form a ring.
+        ends: The first and last stations of one row of stations to cut out. Default: the whole
+            line, with any branches or ring.
+        hour: That whose trips the plan of an hour takes: 7 is from 07:00. Default: the busiest.
+        network: Whether to include other lines' trains on the track, for a problem that was
+            imported with `--network` and the same hour.
 
     Returns:
         The trips, at the stations of the problem that `turnback import` makes of the same line.
@@ -40,6 +47,8 @@ def build_schedule(
     """
     if ends is not None and (isinstance(ends, str) or len(ends) != 2):
         refuse("ends", 'must be two stations, as in ("Airport", "Docks")')
+    if hour is not None and (isinstance(hour, bool) or hour not in range(_LATEST_HOUR + 1)):
+        refuse("hour", f"must be a whole number from 0 to {_LATEST_HOUR}, not {hour!r}")
     try:
         day = None if date is None else datetime.date.fromisoformat(str(date)[:10])
     except ValueError:
@@ -49,7 +58,9 @@ def build_schedule(
         routes=(str(routes),) if isinstance(routes, str | int) else tuple(map(str, routes)),
         date=day,
         ends=None if ends is None else (str(ends[0]), str(ends[1])),
+        hour=None if hour is None else int(hour),
         with_schedule=True,
+        with_network=network,
     )
     reading = Reading()
     try:

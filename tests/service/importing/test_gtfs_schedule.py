@@ -102,6 +102,9 @@ def test_the_library_gives_the_same_trips():
         each.id: {stop.station[0]: stop.departure_seconds / 60 for stop in each.stops}
         for each in schedule.trips
     } == {id_: minutes(each) for id_, each in expected.items()}
+    assert turnback.build_schedule("feed.zip", hour=7).hour_start_seconds == 7 * 3600
+    with pytest.raises(turnback.InvalidInputError, match="hour=: no train starts"):
+        turnback.build_schedule("feed.zip", hour=3)
     with pytest.raises(turnback.InvalidInputError, match='routes=: "Blue" is not in the feed'):
         turnback.build_schedule("feed.zip", routes=["Blue"])
 
