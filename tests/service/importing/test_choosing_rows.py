@@ -193,6 +193,8 @@ def test_the_length_of_the_period_is_read_from_the_values(heading, values, flags
         ("time", ["07:00"], ""),
         ("time", ["07:00", "10:00", "16:00"], "--where time=07:00"),
         ("half hour", [14, 15], "--where halfhour=14..15"),
+        ("hour", [7, 7.5, 8], "--where hour=7"),
+        ("x", [420, 435], "--where x=420..435"),
         ("hour", [29, 30, 31], "--where hour=29"),
         ("hour,quarter", ["8,1", "8,2"], "--where quarter=1"),
         ("date", ["2027-03-01", "2027-03-02"], "--mean-over date"),
@@ -210,6 +212,9 @@ def test_a_length_that_the_values_do_not_tell_is_asked_for(heading, values, flag
     "content",
     [
         "from,to,Weekday riders\nAlder,Elm,5",
+        "from,to,trips per day\nAlder,Elm,5",
+        "from,to,trips_0700_1000\nAlder,Elm,5",
+        "from,to,trips per half hour\nAlder,Elm,5",
         "07:00-10:00\n,Alder,Elm\nAlder,,1\nElm,2,",
         "Average weekday\n,Alder,Elm\nAlder,,9000\nElm,9000,",
     ],

@@ -1,5 +1,6 @@
 """When each period of a table begins and ends."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +18,9 @@ _SHORTEST_PERIOD = DAY // MAX_DEMAND_PERIODS
 _LATEST_LAST_TRAIN = 4 * HOUR
 # Beyond it, numbers count something shorter than hours.
 _LAST_HOUR = 29 * HOUR
+_QUARTER = HOUR // 4
+# 7.30 is a time, but 7.5 is not.
+_BARE_NUMBER = re.compile(r"\d\d?([.,]\d)?")
 
 
 def stated_span(flag: str, text: str) -> Span:
@@ -45,8 +49,11 @@ def evident_spans(values: Sequence[str], *, numbers_are_hours: bool) -> dict[str
     """By value, where the values themselves tell. A lone time is the start of its period."""
     spans = {value: span for value in values if (span := span_in(value))}
     starts = {value: start for value in values if (start := clock_seconds(value)) is not None}
-    bare = list(filter(_is_bare_number, values))
+    bare = [value for value in values if _BARE_NUMBER.fullmatch(value)]
     if bare and not (numbers_are_hours and all(starts.get(v, DAY * 2) <= _LAST_HOUR for v in bare)):
+        return spans
+    # 715 is a time, but 435 or 660 could as well be the minutes since midnight.
+    if any(starts.get(v, 1) % _QUARTER for v in values if len(v) == 3 and v.isdecimal()):
         return spans
     steps = {after - before for before, after in pairwise(sorted(set(starts.values())))}
     if not (steps or numbers_are_hours):
@@ -90,7 +97,3 @@ def small_hours(ordered: Sequence[Span]) -> Sequence[Span]:
             return ordered[:index] if reached <= _LATEST_LAST_TRAIN else ()
         reached = span.end
     return ()
-
-
-def _is_bare_number(text: str) -> bool:
-    return len(text := text.removesuffix(".0")) <= 2 and text.isdigit()

@@ -17,10 +17,15 @@ from turnback_service.files.importing.demand.selection import Selection
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.names import folded, words_of
 from turnback_service.files.importing.tables.moments import Span, hour_part, span_in
+from turnback_service.files.importing.tables.numbers import is_number
 from turnback_service.files.importing.wording import as_argument, named
 from turnback_solver.service_api import quoted
 
 _STARTS, _ENDS = re.compile("start|begin|from"), re.compile("end|until|^to|to$")
+_LENGTH = re.compile(r"(min|minute|hour|day|week|month|year)(s|ly)?|annual")
+# Any but a year. In the heading of the trips, it may well be a time or a length of time.
+_NUMBER = re.compile(r"(?<!\d)(?!(19[6-9]\d|20[0-5]\d)(?!\d))\d")
+_YEARS = re.compile(r"20[0-5]\d\W+20[0-5]\d")
 _IF_A_DAY = ", or make periods of a day's total with --profile FILE"
 # Under a title such as "Weekday", a few trips may well be an hour's. Many may be the whole day's.
 _MOST_UNASKED_TRIPS = 10_000
@@ -80,7 +85,7 @@ def hours_of(
 
 def check_titles(titles: Sequence[str], trips: float, source: DemandSource) -> None:
     """For a table that is about to be taken for one hour's."""
-    spans = {text: span for text in titles if is_time(text) and (span := span_in(text))}
+    spans = {text: span for text in titles if (span := _span_named(text))}
     if any(span.hours == 1 for span in spans.values()) or any(map(_says_hour, titles)):
         return
     for text in titles:
@@ -88,12 +93,18 @@ def check_titles(titles: Sequence[str], trips: float, source: DemandSource) -> N
             raise _question(source, f"the trips of {quoted(text)}", _IF_A_DAY)
 
 
+def _span_named(text: str) -> Span | None:
+    return span_in(text) if is_time(text) and not _YEARS.search(text) else None
+
+
 def _says_hour(text: str) -> bool:
-    return not {"hour", "hourly"}.isdisjoint(words_of(text))
+    words = set(words_of(text))
+    is_part = _NUMBER.search(text) or words & {"half", "quarter"}
+    return bool(words & {"hour", "hourly"}) and not is_part
 
 
 def _names_a_time(text: str) -> bool:
-    return bool(span_in(text)) or any(is_day(word) or is_time(word) for word in words_of(text))
+    return any(_LENGTH.fullmatch(w) or is_day(w) or is_time(w) for w in words_of(text))
 
 
 def _time_fields(selection: Selection) -> list[Field]:
@@ -104,18 +115,24 @@ def _time_fields(selection: Selection) -> list[Field]:
         for each in selection.used
         if each.kind is Kind.OTHER
         and each in selection.fields.all
-        and could_number_periods(selection.everything.values(each.column))
+        and _could_be_times(selection, each)
     ]
 
 
+def _could_be_times(selection: Selection, field: Field) -> bool:
+    values = selection.values(field)
+    are_several_numbers = len(values) > 1 and all(map(is_number, values))
+    return are_several_numbers or could_number_periods(selection.everything.values(field.column))
+
+
 def _hours_without_times(selection: Selection, source: DemandSource, heading: str) -> float | None:
-    if is_time(heading) and (span := span_in(heading)):
+    if span := _span_named(heading):
         return span.hours
     if isinstance(source.profile, Path):
         return None
     if _says_hour(heading):
         return 1
-    if _names_a_time(heading):
+    if _names_a_time(heading) or _NUMBER.search(heading):
         raise _question(source, f"the trips under {quoted(heading)}", _IF_A_DAY)
     for field in selection.fields.all:
         values = selection.values(field)
