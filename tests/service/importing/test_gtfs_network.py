@@ -55,6 +55,16 @@ def test_other_lines_trains_are_in_the_hours_schedule_and_the_days():
     assert (len(day["trips"][4]["stops"]), day["trips"][4]["through_route_index"]) == (2, 0)
 
 
+def test_through_routes_that_cannot_be_evenly_spaced_are_split_and_keep_their_trains():
+    own = [trip("ABCDE"), trip("EDCBA")] * 5
+    others = [trip("XBCD"), trip("DCBX")] * 11 + [trip("ABCY"), trip("YCBA")] * 3
+    problem = imported(*network(*own, *others, demand="A,E,9", of_routes="R" * 12 + "S" * 28))
+    routes = [(route["stops"][0], route["frequency"]) for route in problem["through_routes"]]
+    assert routes == [("A1", 3), ("B1", 6), ("B1", 3), ("B1", 2)]
+    indices = [each.get("through_route_index") for each in saved("today.json")["schedule"]["trips"]]
+    assert [indices.count(index) for index in range(4)] == [6, 12, 6, 4]
+
+
 def test_riders_are_routed_over_a_line_with_branches():
     flags = network(trip("ABX"), trip("XBA"), trip("YD"), demand="Y,X,50", of_routes="RRRRS")
     assert trips(imported(*flags)) == {("D1", "X1"): 50}

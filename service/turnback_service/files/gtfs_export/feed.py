@@ -47,6 +47,11 @@ def gtfs_feed(
     stop_times = _table(
         row for run in runs for row in _stop_times(run, shapes[run.path_id], stops, has_empties)
     )
+    used = {
+        stops.id_of(call.station, inbound=run.trip.direction is Direction.INBOUND)
+        for run in runs
+        for call in run.calls
+    }
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
         for name, text in (
@@ -54,7 +59,7 @@ def gtfs_feed(
             ("calendar", _table([_calendar(settings)])),
             ("calendar_dates", _table([_first_day(settings)])),
             ("feed_info", _table([_feed_info(settings, details, stop_times)])),
-            ("stops", _table(stops.rows())),
+            ("stops", _table(stops.rows(used))),
             ("routes", _table(_routes(problem, routes, details))),
             ("trips", _table(_trips(problem, runs))),
             ("stop_times", stop_times),

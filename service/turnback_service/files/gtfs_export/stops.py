@@ -1,7 +1,7 @@
 """The stops of a feed: the imported feed's own where the problem has them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from turnback_solver import FeedDetails, Problem
 
@@ -40,13 +40,14 @@ class Stops:
     def id_of(self, station: str, *, inbound: bool) -> str:
         return self._ids[station][1 + inbound]
 
-    def rows(self) -> Iterator[dict[str, object]]:
-        """A station whose id is that of neither platform is their parent."""
+    def rows(self, used: Set[str]) -> Iterator[dict[str, object]]:
+        """Those that are used. A station whose id is that of neither platform is their parent."""
         has_parents = any(own not in platforms for own, *platforms in self._ids.values())
         for station in self._stations:
             own, *platforms = ids = self._ids[station.id]
             parent = "" if own in platforms else own
-            for id_ in dict.fromkeys(ids):
+            wanted = used | {parent} if not used.isdisjoint(platforms) else used
+            for id_ in filter(wanted.__contains__, dict.fromkeys(ids)):
                 hierarchy = {
                     "location_type": _STATION if id_ == parent else _PLATFORM,
                     "parent_station": "" if id_ == parent else parent,

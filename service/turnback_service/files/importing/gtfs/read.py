@@ -75,7 +75,7 @@ class FeedLine:
     empty: Sequence[Run] | None
     routes: Mapping[Stops, int]
     network: Network = field(default_factory=Network)
-    through: Mapping[ThroughRoute, _Trains] = field(default_factory=dict)
+    through: Sequence[tuple[ThroughRoute, _Trains]] = ()
 
     @property
     def departures(self) -> tuple[float, ...]:
@@ -84,12 +84,14 @@ class FeedLine:
 
     def completed(self, problem: Problem, reading: Reading) -> Problem:
         """With all that the feed adds to a problem of its line, such as other lines' trains."""
-        return replace(problem, through_routes=tuple(self.through), feed=self.details)
+        return replace(
+            problem, through_routes=tuple(route for route, _ in self.through), feed=self.details
+        )
 
     def today(self, problem: Problem, reading: Reading) -> Today:
         """For a problem that is `completed`."""
         line, start = problem.line, self.hour * HOUR
-        trips = scheduled_trips(self.own.hour, [each.hour for each in self.through.values()], line)
+        trips = scheduled_trips(self.own.hour, [each.hour for _, each in self.through], line)
         scheme = Scheme(
             routes=tuple(
                 Route(stops=tuple(line.stations[at].id for at in stops), frequency=frequency)
@@ -104,7 +106,7 @@ class FeedLine:
     def _day_schedule(self, line: Line, reading: Reading) -> Schedule | None:
         if self.empty is None:
             return None
-        own, through = [*self.own.day, *self.empty], [each.day for each in self.through.values()]
+        own, through = [*self.own.day, *self.empty], [each.day for _, each in self.through]
         if (count := len(own) + sum(map(len, through))) > MAX_SCHEDULED_TRIPS:
             raise UnusableInputError(
                 f"--schedule-output: the day has {count:,} trips, and a schedule may have "
@@ -201,7 +203,8 @@ def _in_network(
     day = continuations.joined(parts)
     overlapping = continuations.joined(runs_on_own_track(layout, others.overlapping, platforms))
     sharing = [*day, *starting_in(hour, overlapping)]
-    through = through_routes(starting_in(hour, sharing), sharing, layout, names, reading)
+    busiest = max(found.routes.values())
+    through = through_routes(starting_in(hour, sharing), sharing, busiest, layout, names, reading)
     of_day = set(map(id, day))
     running = {run.train.route for run in starting_in(hour, (*parts, *overlapping))}
     counted = [run for run in parts if run.train.route in running]
@@ -222,8 +225,8 @@ def _in_network(
         network=Network(
             lines=tuple(lines), transfers=walks, no_changes=forbidden, own_trains_per_hour=frequency
         ),
-        through={
-            route: _Trains(starting_in(hour, runs), [run for run in runs if id(run) in of_day])
-            for route, runs in through.items()
-        },
+        through=[
+            (route, _Trains(starting_in(hour, runs), [run for run in runs if id(run) in of_day]))
+            for route, runs in through
+        ],
     )

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from turnback_service.files.importing.gtfs.even_paths import with_even_paths
 from turnback_service.files.importing.gtfs.feed import Feed
 from turnback_service.files.importing.gtfs.geometry import km_between, point_of
 from turnback_service.files.importing.gtfs.layout import Layout
 from turnback_service.files.importing.gtfs.runs import Run, Way, runs_on
-from turnback_service.files.importing.gtfs.scheme import paired
+from turnback_service.files.importing.gtfs.scheme import Pair, paired
 from turnback_service.files.importing.gtfs.trains import Call, Train
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.wording import listed
@@ -59,35 +60,26 @@ def runs_on_own_track(
 def through_routes(
     hour: Sequence[Run],
     day: Sequence[Run],
+    own_frequency: int,
     layout: Layout,
     names: Mapping[str, str],
     reading: Reading,
-) -> dict[ThroughRoute, list[Run]]:
+) -> list[tuple[ThroughRoute, list[Run]]]:
     """The routes that the hour's trains make, each with the trains of `day` that are most like it.
 
-    `day` includes `hour`.
+    `day` includes `hour`. `own_frequency` is that of today's busiest route.
     """
     every = sorted(paired(hour).items(), key=lambda item: len(item[1]), reverse=True)
-    routes: dict[ThroughRoute, list[Run]] = {}
-    phrases = []
-    for stops, pairs in sorted(every[:MAX_THROUGH_ROUTES], key=lambda item: item[0]):
-        runs = [run for pair in pairs for run in pair]
-        ids = sorted({run.train.route for run in runs})
-        name = ", ".join(dict.fromkeys(names[id_] or id_ for id_ in ids))
-        stations = [layout.stations[position] for position in stops]
-        route = ThroughRoute(
-            stops=tuple(station.id for station in stations),
-            frequency=len(pairs),
-            name=name[:MAX_TEXT_LENGTH],
-        )
-        routes[route] = runs
-        phrases.append(
-            f"{len(pairs)} an hour from {stations[0].label} to {stations[-1].label} ({name})"
-        )
-    if not routes:
+    kept = sorted(every[:MAX_THROUGH_ROUTES], key=lambda item: item[0])
+    if not kept:
         if day:
             reading.assume("Other lines' trains share the track, but not in the hour (see --hour).")
-        return routes
+        return []
+    phrases = (
+        f"{len(pairs)} an hour from {layout.stations[stops[0]].label} to "
+        f"{layout.stations[stops[-1]].label} ({_name(pairs, names)})"
+        for stops, pairs in kept
+    )
     reading.assume(
         f"Other lines' trains share the track, as through routes that hold as many as our "
         f"own: {listed(phrases)}."
@@ -97,8 +89,24 @@ def through_routes(
             f"A problem may have {MAX_THROUGH_ROUTES} through routes, so plans leave out {rest} "
             "more trains an hour."
         )
-    placed = {id(run) for runs in routes.values() for run in runs}
+    routes = [
+        (
+            ThroughRoute(
+                stops=tuple(layout.stations[at].id for at in stops),
+                frequency=len(pairs),
+                name=_name(pairs, names),
+            ),
+            [run for pair in pairs for run in pair],
+        )
+        for stops, pairs in with_even_paths(kept, own_frequency, reading)
+    ]
+    placed = {id(run) for _, runs in routes for run in runs}
     for run in (run for run in day if id(run) not in placed):
         calls = {call.stop for call in run.calls}
-        routes[min(routes, key=lambda route: len(calls ^ set(route.stops)))].append(run)
+        min(routes, key=lambda each: len(calls ^ set(each[0].stops)))[1].append(run)
     return routes
+
+
+def _name(pairs: Sequence[Pair], names: Mapping[str, str]) -> str:
+    ids = sorted({run.train.route for pair in pairs for run in pair})
+    return ", ".join(dict.fromkeys(names[id_] or id_ for id_ in ids))[:MAX_TEXT_LENGTH]
