@@ -17,6 +17,7 @@ SUITES = (
     "timetables",
     "plans",
     "conditions",
+    "what_ifs",
     "days",
     "branches",
     "limits",

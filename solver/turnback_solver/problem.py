@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from turnback_solver._fields import Input
 from turnback_solver.conditions import Conditions
-from turnback_solver.costs import PassengerCosts, TrainType
+from turnback_solver.costs import PassengerCosts, TrainType, has_paper_costs
 from turnback_solver.demand import Demand, DemandPeriod
 from turnback_solver.feed_details import FeedDetails
 from turnback_solver.line import Line
@@ -71,3 +71,10 @@ def varied(problem: Problem, **changes: object) -> Problem:
     for name, value in changes.items():
         object.__setattr__(variant, name, value)
     return variant
+
+
+def has_paper_costs_in(problem: Problem) -> bool:
+    """For its passengers, or for any of its trains."""
+    return has_paper_costs(problem.passenger_costs) or any(
+        map(has_paper_costs, problem.train_types)
+    )

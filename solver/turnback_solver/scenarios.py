@@ -13,7 +13,7 @@ from turnback_solver.faults import Fault, InvalidInputError
 from turnback_solver.limits import MAX_ASSUMPTION_LENGTH, MAX_WHAT_IFS
 from turnback_solver.line import Line, Section, Station, Turnback
 from turnback_solver.options import SolveOptions
-from turnback_solver.problem import Problem, varied
+from turnback_solver.problem import Problem, has_paper_costs_in, varied
 from turnback_solver.rules import PlanRules, Rules, TimetableRules
 from turnback_solver.scheme import PinnedRoute, Route, ThroughRoute
 from turnback_solver.track import INBOUND, OUTBOUND, track_of
@@ -102,6 +102,12 @@ def with_settings(problem: Problem, text: str) -> Changed:
         pinned_routes=tuple(passing(each, moved_to) for each in problem.pinned_routes),
         through_routes=tuple(passing(each, moved_to) for each in problem.through_routes),
     )
+    if values.get("currency", "CNY") not in ("CNY", problem.currency) and has_paper_costs_in(
+        changed
+    ):
+        _refuse(
+            "currency", "converts nothing, and some costs are the paper's, in yuan; set them too"
+        )
     demand_of = _demand_changer(scale := values.get("demand_scale", 1), moved_to)
     periods = tuple(replace(each, demand=demand_of(each.demand)) for each in problem.demand_periods)
     return Changed(

@@ -108,3 +108,21 @@ def test_an_ended_job_is_listed_with_its_results_figures(server):
     (row,) = (line for line in listing.splitlines() if job_id in line)
     assert " 28,315 " in row
     assert " 0.00% " in row
+
+
+def test_a_job_keeps_the_what_ifs_that_it_has_planned(server):
+    request = plan_request("plan")
+    request.options.work_limit = 2000
+    request.options.study.plan.what_ifs.extend(f"demand_scale=0.{n}" for n in range(1, 9))
+    job_id = submit(server, request)
+
+    def first_what_if():
+        kept = server.stub.GetJob(GetJobRequest(job_id=job_id, include_best_so_far=True)).job
+        return any(
+            each.plan.alternatives for each in [*kept.best_so_far.what_ifs, *kept.result.what_ifs]
+        )
+
+    wait_for(first_what_if)
+    ended = cancel(server, job_id)
+    assert [each.name for each in ended.result.what_ifs] == request.options.study.plan.what_ifs
+    assert ended.result.what_ifs[0].plan.alternatives[0].cost.total < ended.progress.best_cost

@@ -93,6 +93,7 @@ def test_what_ifs_of_a_day_reach_the_page_and_open_again(problem):
         ("demand_scale=lots", "must be a number"),
         ("conditions.delay_probability=2", "must be at most 1"),
         ("", 'needs "="'),
+        ("currency=USD;train.cost_per_hour=467;train.cost_per_km=185.44", "converts nothing"),
     ],
 )
 def test_a_faulty_what_if_is_named_before_anything_is_planned(text, complaint):

@@ -188,6 +188,14 @@ def holds_schedule(source: str) -> bool:
     return False
 
 
+def settings_of(source: str) -> str:
+    """Those that a result was planned with, if the file holds one."""
+    with suppress(UnreadableFileError):
+        document = load_json(source, may_be_result=True) if Path(source).is_file() else None
+        return str(document["settings"]) if document and _has_any(document, "settings") else ""
+    return ""
+
+
 def _refuse_schedule(document: Any) -> None:
     if is_schedule(document):
         raise UnreadableFileError(

@@ -7,11 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from turnback_solver.costs import has_paper_costs
 from turnback_solver.day_plan import DayAlternative
 from turnback_solver.performance import STANDARD_ERRORS
 from turnback_solver.plan import Alternative, AlternativeKind, OmittedKind
-from turnback_solver.problem import Problem
+from turnback_solver.problem import Problem, has_paper_costs_in
 from turnback_solver.runtime.tracker import Tracker
 from turnback_solver.timetable import Timetable
 from turnback_solver.timetable_model.impacts import Journeys, impacts, journeys_of
@@ -63,11 +62,7 @@ def recommended_index(problem: Problem, alternatives: Sequence[A]) -> int | None
     Prices that are not the railway's own are no ground for buying or saving trains.
     """
     if alternatives and alternatives[-1].within_today:
-        if (
-            any(map(has_paper_costs, problem.train_types))
-            or has_paper_costs(problem.passenger_costs)
-            or not alternatives[1:]
-        ):
+        if has_paper_costs_in(problem) or not alternatives[1:]:
             return len(alternatives) - 1
         alternatives = alternatives[:-1]
     totals, runs = (

@@ -13,7 +13,7 @@ from turnback_service.cli.shared.fault_locations import locate_fault
 from turnback_service.cli.shared.study_inputs import StudyInput
 from turnback_service.files.json_message import fill
 from turnback_service.files.json_text import STDIN
-from turnback_service.files.read import holds_schedule, read_problem, read_scheme
+from turnback_service.files.read import holds_schedule, read_problem, read_scheme, settings_of
 from turnback_service.library.given_trips import is_tables, load_trips, study_of_trips
 from turnback_service.library.subjects import apply_settings
 from turnback_service.messages.encode import encode
@@ -87,6 +87,9 @@ def trips_input(problem_file: str, file: str, today_file: str | None) -> SolveIn
     }
     with faults_by_source({"problem": problem_file, **files}) as findings:
         message = read_problem(problem_file, "problem", findings)
+        results = (each for each in (file, today_file) if each and not is_tables(Path(each)))
+        settings = next(filter(None, map(settings_of, results)), "")
+        apply_settings(message, settings, "the result's settings", findings)
         problem = read_validate_request(ValidateProblemRequest(problem=message), findings)
         trips, today = (
             load_trips(Path(each), problem, wanted=True) if each else None
@@ -97,7 +100,7 @@ def trips_input(problem_file: str, file: str, today_file: str | None) -> SolveIn
         raise_if_any(under("options", option_faults(options, problem)))
         request = SolveRequest(problem=message, options=encode(solve_pb2.SolveOptions, options))
         return SolveInput(
-            request, problem, options, [problem_file, file, *filter(None, [today_file])]
+            request, problem, options, [problem_file, file, *filter(None, [today_file])], settings
         )
 
 
