@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 
 from turnback_solver._fields import Input
 from turnback_solver.conditions import Conditions
-from turnback_solver.costs import PassengerCosts, TrainType
+from turnback_solver.costs import PassengerCosts, TrainType, has_paper_costs
 from turnback_solver.demand import Demand, DemandPeriod
+from turnback_solver.feed_details import FeedDetails
 from turnback_solver.line import Line
 from turnback_solver.rules import PlanRules, Rules, TimetableRules
 from turnback_solver.scheme import PinnedRoute, ThroughRoute
@@ -39,6 +40,7 @@ class Problem(Input):
     demand_periods: tuple[DemandPeriod, ...] = ()
     through_routes: tuple[ThroughRoute, ...] = ()
     conditions: Conditions = field(default_factory=Conditions)
+    feed: FeedDetails | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -69,3 +71,10 @@ def varied(problem: Problem, **changes: object) -> Problem:
     for name, value in changes.items():
         object.__setattr__(variant, name, value)
     return variant
+
+
+def has_paper_costs_in(problem: Problem) -> bool:
+    """For its passengers, or for any of its trains."""
+    return has_paper_costs(problem.passenger_costs) or any(
+        map(has_paper_costs, problem.train_types)
+    )
