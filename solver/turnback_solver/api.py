@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from turnback_solver.digest import digest_for
 from turnback_solver.evaluation import Baseline, Evaluation
 from turnback_solver.lateness import Hold, LateTrip
-from turnback_solver.schedule import Schedule
 from turnback_solver.options import SolveOptions
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result
 from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.scenarios import what_if_faults
+from turnback_solver.schedule import Schedule
 from turnback_solver.scheme import Scheme
 from turnback_solver.stop import StopSignal
-from turnback_solver.track import Track, track_of
+from turnback_solver.track import Track
 from turnback_solver.validation.field_types import type_faults
 from turnback_solver.validation.milp_size import model_faults
 from turnback_solver.validation.options import option_faults
@@ -120,14 +120,6 @@ def quickest_paths_on(track: Track) -> "QuickestPaths":
     from turnback_solver.arrays.quickest_paths import quickest_paths
 
     return quickest_paths(track)
-
-
-def section_flows(problem: Problem) -> list[list[float]]:
-    """[section][direction]: the trips an hour that cross, by their quickest paths."""
-    from turnback_solver.arrays.demand import section_demand, trip_matrix
-
-    flows = section_demand(track_of(problem.line), trip_matrix(problem.line, problem.demand))
-    return [[float(outbound), float(inbound)] for outbound, inbound in flows]
 
 
 def lateness_in(

@@ -5,7 +5,13 @@ These names are not public: the two packages are released together.
 """
 
 from turnback_solver._fields import fields_of
-from turnback_solver.api import lateness_in, section_flows, pricer_for, quickest_paths_on, resume, warm_for_evaluating
+from turnback_solver.api import (
+    lateness_in,
+    pricer_for,
+    quickest_paths_on,
+    resume,
+    warm_for_evaluating,
+)
 from turnback_solver.conditions import PUNCTUAL_SECONDS
 from turnback_solver.costs import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS, has_paper_costs
 from turnback_solver.demand import clock_time
@@ -38,6 +44,7 @@ from turnback_solver.limits import (
     MAX_THROUGH_ROUTES,
     MAX_TIME_LIMIT_SECONDS,
     MAX_TRAIN_TYPES,
+    MAX_WHAT_IFS,
     MIN_TIME_LIMIT_SECONDS,
 )
 from turnback_solver.options import OPTIMAL_GAP
@@ -88,6 +95,7 @@ __all__ = [
     "MAX_THROUGH_ROUTES",
     "MAX_TIME_LIMIT_SECONDS",
     "MAX_TRAIN_TYPES",
+    "MAX_WHAT_IFS",
     "MIN_TIME_LIMIT_SECONDS",
     "OPTIMAL_GAP",
     "PAPER_PASSENGER_COSTS",
@@ -98,11 +106,9 @@ __all__ = [
     "TURNBACK_CAPACITY",
     "TURNBACK_SECONDS",
     "Checkpoints",
-    "Speller",
     "Hold",
     "LateTrip",
-    "lateness_in",
-    "section_flows",
+    "Speller",
     "Track",
     "add_stop",
     "add_trip",
@@ -111,6 +117,7 @@ __all__ = [
     "day_faults",
     "fields_of",
     "has_paper_costs",
+    "lateness_in",
     "model_faults",
     "number_faults",
     "option_faults",

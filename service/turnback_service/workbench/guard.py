@@ -15,7 +15,7 @@ _ENVELOPE_BYTES = 2**16
 _HEADERS = {
     # Vue compiles its templates in the page, which takes 'unsafe-eval'.
     "Content-Security-Policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; "
-    "frame-ancestors 'none'",
+    "frame-ancestors 'self'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }

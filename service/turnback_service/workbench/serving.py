@@ -27,6 +27,7 @@ def serve(workspace: Workspace, address: Address, *, opens_browser: bool) -> Non
     add_screens(workspace)
     app.add_static_files("/static", _STATIC, max_cache_age=0)
     app.on_shutdown(workspace.close)
+    app.on_startup(workspace.get_ready)
     site = FastAPI(openapi_url=None)
     ui.run_with(
         site,
@@ -51,7 +52,7 @@ def serve(workspace: Workspace, address: Address, *, opens_browser: bool) -> Non
     if opens_browser:
         Thread(target=webbrowser.open, args=(f"{link}{guard.launch_token}",), daemon=True).start()
     config = uvicorn.Config(
-        guard, log_level="warning", proxy_headers=False, ws="wsproto", timeout_graceful_shutdown=2
+        guard, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
     )
     uvicorn.Server(config).run([listener])
 

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from turnback_service.cli.shared.exits import CommandError, ExitCode, exit_on_error
-
-_PACKAGE = Path(__file__).parents[2]
+from turnback_service.files.examples import examples_folder
 
 
 def example(
@@ -27,6 +26,5 @@ def example(
 
 
 def _examples() -> dict[str, Path]:
-    in_wheel, in_checkout = _PACKAGE / "examples", _PACKAGE.parents[1] / "examples"
-    files = sorted((in_wheel if in_wheel.is_dir() else in_checkout).iterdir())
+    files = sorted(examples_folder().iterdir())
     return {file.name: file for file in files if file.suffix in (".csv", ".json")}

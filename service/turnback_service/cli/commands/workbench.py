@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 def workbench(
     *,
-    file: Annotated[Path | None, Argument(metavar="[FILE]", help="A problem to open.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="[FILE]...", help="A problem to open, and any result or today's service."),
+    ] = None,
     # Not TURNBACK_LISTEN, which is the service's and may name every interface.
     listen: Annotated[
         str, Option(metavar="HOST:PORT", help="Where to listen. Port 0 is any that is free.")
@@ -49,8 +52,8 @@ def workbench(
                 folder or user_data_path("turnback") / "workbench",
                 _service(server, connection) if server else None,
             )
-            if file:
-                workspace.open_problem(file)
+            if files:
+                workspace.open_files(files)
         except InvalidInputError as error:
             raise CommandError(ExitCode.BAD_INPUT, *map(str, error.faults)) from error
         serve(workspace, address, opens_browser=not no_browser)

@@ -15,6 +15,7 @@ from turnback_service.files.gtfs_export.stops import Stops, as_field
 from turnback_service.files.gtfs_extension import TRAIN_TYPE_COLUMN
 from turnback_solver import Direction, FeedDetails, Problem, Route
 
+DEFAULT_TIMEZONE, DEFAULT_AGENCY_URL = "Etc/UTC", "https://example.com"
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _METRO = _ADDED = 1
 _UNDETERMINED = "und"

@@ -14,6 +14,14 @@ _PAPER_TRAIN = {"capacity": 1520, **PAPER_TRAIN_COSTS}
 _PAPER_COSTS = {**PAPER_PASSENGER_COSTS, "wait_factor": 1}
 _PAPER_RULES = {"min_route_frequency": 6, "capacity_surplus": 0.263}
 _MIN_SECTION_FREQUENCY = 6
+# By setting: the defaults that an import adds to those of the solver's own types.
+IMPORT_DEFAULTS: dict[str, float] = {
+    **{f"train.{key}": value for key, value in _PAPER_TRAIN.items()},
+    **{f"passenger_costs.{key}": value for key, value in _PAPER_COSTS.items()},
+    **{f"rules.{key}": value for key, value in _PAPER_RULES.items()},
+    "rules.min_section_frequency": _MIN_SECTION_FREQUENCY,
+    "rules.max_route_frequency": Rules.max_section_frequency,
+}
 _PAPER_CURRENCY = "CNY"
 _PAPER = "As in the paper"
 _PAPER_IN_YUAN = "As in the paper, whose costs are in yuan"

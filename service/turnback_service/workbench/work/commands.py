@@ -39,4 +39,6 @@ def _arguments(flags: Flags) -> Iterator[str]:
         if value is True:
             yield f"--{flag}"
         elif value:
-            yield from (f"--{flag}={each}" for each in ([value] if isinstance(value, str) else value))
+            yield from (
+                f"--{flag}={each}" for each in ([value] if isinstance(value, str) else value)
+            )

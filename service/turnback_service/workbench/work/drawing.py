@@ -16,7 +16,7 @@ from turnback_service.report.page.train_lines import CLASS_TOPS, LOAD_CLASSES
 from turnback_service.report.routes import path_name, routes_of, through_routes
 from turnback_service.report.subject import Subject
 from turnback_solver import Schedule
-from turnback_solver.service_api import PUNCTUAL_SECONDS, LateTrip
+from turnback_solver.service_api import PUNCTUAL_SECONDS
 
 # A trip's first and last station, and when it leaves the first.
 Key = tuple[str, str, float]
@@ -32,7 +32,7 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
         (each.stops[0].station, each.stops[-1].station, each.stops[0].departure_seconds)
         for each in schedule.trips
     ]
-    found = _matched(_keys(subject), given, subject.is_day)
+    found = matched(keys_of(subject), given, subject.is_day)
     own, others = [*routes_of(subject, subject.scheme)], [*through_routes(subject)]
     loaded, drawn = has_loads(subject.service), []
     for (trip, through), match in zip(trips, found, strict=True):
@@ -42,7 +42,9 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
                 "id": None if match is None else schedule.trips[match].id,
                 "route": None if trip.empty else trip.route_index + len(own) * through,
                 "outbound": trip.direction == DIRECTION_OUTBOUND,
-                "capacity": 0 if runs_empty else capacity_of(subject.problem, subject.service, trip, through),
+                "capacity": 0
+                if runs_empty
+                else capacity_of(subject.problem, subject.service, trip, through),
                 **_events(subject, trip),
             }
         )
@@ -59,29 +61,12 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
             [*(f"Up to {top} s" for top in _LATENESS_TOPS), f"Over {_LATENESS_TOPS[-1]} s late"],
             _LATENESS_TOPS,
         ),
+        # The stations at which a rule is broken.
+        "faults": [
+            subject.track.position[v.station_id] for v in subject.violations if v.station_id
+        ],
         "trips": drawn,
     }
-
-
-def mean_lateness(subject: Subject, late: Sequence[LateTrip]) -> list[list[int] | None]:
-    """For each trip of the drawing, at each of its moments."""
-    keys = [(each.stations[0], each.stations[-1], each.planned_seconds[1]) for each in late]
-    return [
-        None if match is None else [round(each) for each in late[match].late_seconds]
-        for match in _matched(_keys(subject), keys, subject.is_day)
-    ]
-
-
-def late_lines(subject: Subject, late: Sequence[LateTrip]) -> list[dict[str, Any]]:
-    """The trips that a hold makes late, at the times that they then keep."""
-    return [
-        {
-            "stations": [subject.track.position[each] for each in trip.stations],
-            "times": np.add(trip.planned_seconds, trip.late_seconds).round().tolist(),
-            "late": [round(each) for each in trip.late_seconds],
-        }
-        for trip in late
-    ]
 
 
 def _events(subject: Subject, trip: Trip) -> dict[str, list[int]]:
@@ -118,14 +103,14 @@ def _classes(names: list[str], tops: Sequence[float]) -> list[dict[str, Any]]:
     ]
 
 
-def _keys(subject: Subject) -> list[Key]:
+def keys_of(subject: Subject) -> list[Key]:
     return [
         (trip.events[0].station, trip.events[-1].station, trip.events[0].departure_seconds)
         for trip, _ in every_trip(subject.service)
     ]
 
 
-def _matched(wanted: Sequence[Key], among: Sequence[Key], is_day: bool) -> list[int | None]:
+def matched(wanted: Sequence[Key], among: Sequence[Key], is_day: bool) -> list[int | None]:
     """Pricing sorts trips and numbers them anew, so each is known by its ends and its time."""
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, (first, last, _) in enumerate(among):

@@ -2,6 +2,7 @@
 
 import shutil
 import uuid
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from threading import RLock
@@ -11,6 +12,7 @@ from turnback.v1 import problem_pb2, schedule_pb2, scheme_pb2
 from turnback.v1.solve_pb2 import Result
 from turnback_service.messages.encode import encode
 from turnback_service.messages.restore import restored
+from turnback_service.report.subject import displayable
 from turnback_service.workbench.work import storage
 from turnback_service.workbench.work.saved_plan import SavedPlan
 from turnback_solver import Problem, Schedule, Scheme
@@ -23,7 +25,7 @@ _SLOTS: tuple[Slot, ...] = "plan", "previous", "what-ifs"
 
 class Project:
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder, self.key = folder, folder.name
         self.notes = storage.read_notes(folder / "notes.json")
         # Held while a change is made, so that two quick ones do not lose each other.
         self.lock = RLock()
@@ -54,13 +56,41 @@ class Project:
             closed = self.closed if closed is None else closed
             self.to_plan, self.problem = _without(problem, closed), problem
             storage.write_message(self.folder / "problem.pb", encode(problem_pb2.Problem, problem))
-            self.note(name=problem.name, closed=closed)
+            stations = problem.line.stations
+            name = problem.name or f"{stations[0].label} to {stations[-1].label}"
+            self.note(name=displayable(name), closed=closed)
+
+    def update(self, changed: Callable[[Problem, Any], Problem], value: Any) -> None:
+        with self.lock:
+            self.change(changed(self.problem, value))
+
+    def close_station(self, station: str, is_closed: bool) -> None:
+        with self.lock:
+            others = [each for each in self.closed if each != station]
+            self.change(self.problem, others + [station] * is_closed)
+
+    @property
+    def what_ifs(self) -> list[str]:
+        return list(self.notes.get("what_ifs", ()))
+
+    def load(self) -> None:
+        """Reads what the screens will ask for, which for a day takes a second or two."""
+        for plan in filter(None, (self.saved(), self.saved("what-ifs"))):
+            _ = plan.problem, plan.recommended
+        _ = self.to_plan
 
     def keep_today(self, today: Scheme | Schedule) -> None:
         if isinstance(today, Scheme):
             storage.write_message(self._today_file(False), encode(scheme_pb2.Scheme, today))
         else:
             storage.write_message(self._today_file(True), encode(schedule_pb2.Schedule, today))
+
+    def keep_import(self, settings: Path, names: Path | None) -> None:
+        """What it takes to repeat the import on the command line."""
+        storage.write_bytes(self.folder / "import.toml", settings.read_bytes())
+        if names:
+            storage.write_bytes(self.folder / "names", names.read_bytes())
+        self.note(names_file=names and names.name)
 
     def has_today(self, whole_day: bool) -> bool:
         """Today's trains call at stations that have since been closed, so do not fit that line."""
@@ -78,6 +108,9 @@ class Project:
             if (name := self.notes.get(slot)) and name not in self._plans:
                 self._plans[name] = SavedPlan(self.folder / "plans" / name)
             return self._plans[name] if name else None
+
+    def has_changed_since(self, plan: SavedPlan) -> bool:
+        return plan.problem != self.to_plan
 
     def keep(self, slot: Slot, problem: Problem, result: Result) -> None:
         with self.lock:

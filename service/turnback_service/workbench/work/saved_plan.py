@@ -17,14 +17,13 @@ from turnback_service.messages.alternatives import (
     name_of,
 )
 from turnback_service.messages.encode import encode
-from turnback_service.messages.responses import OnProgress
 from turnback_service.messages.restore import restored
 from turnback_service.report.plan import wording
 from turnback_service.report.plan.choices import any_choices
 from turnback_service.report.subject import Subject
 from turnback_service.workbench.work import storage
 from turnback_service.workbench.work.edits import Edit, History, edited, priced
-from turnback_solver import Problem, Schedule
+from turnback_solver import Problem, Schedule, Scheme
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,10 @@ class Version:
     history: History
     # How it compares with the alternative as planned. Empty without edits.
     change: str = ""
+
+    @property
+    def scheme(self) -> Scheme:
+        return restored(Scheme, self.subject.scheme)
 
 
 class SavedPlan:
@@ -73,14 +76,16 @@ class SavedPlan:
             for each in choices.columns
         }
 
+    @cached_property
+    def recommended(self) -> str:
+        """Failing that, any alternative. Empty if the result has none."""
+        if self.alternatives and any_choices(self.subject).recommended:
+            return alternative_name(self.result, RECOMMENDED, "")
+        return next(iter(self.alternatives), "")
+
     @property
     def chosen(self) -> str:
-        """Empty if the result has no alternatives."""
-        if "chosen" in self._notes or not self.alternatives:
-            return str(self._notes.get("chosen", ""))
-        if any_choices(self.subject).recommended:
-            return alternative_name(self.result, RECOMMENDED, "")
-        return next(iter(self.alternatives))
+        return str(self._notes.get("chosen", self.recommended))
 
     def choose(self, name: str) -> None:
         self._note("chosen", alternative_name(self.result, name, "alternative"))
@@ -97,29 +102,26 @@ class SavedPlan:
             )
         return self._planned[name]
 
-    def version(
-        self, on_progress: OnProgress = lambda _: None, step: Edit | int | None = None
-    ) -> Version:
-        """The chosen alternative, after a further edit, or so many steps of redo or undo.
+    def version(self, name: str, step: Edit | int | None = None) -> Version:
+        """That alternative, after any further edit, or so many steps of redo or undo.
 
         An edit that raises `InvalidInputError` is not kept.
         """
         with self._lock:
-            name = self.chosen
             before = history = self.history(name)
             if step is not None:
                 history = before.after(step) if isinstance(step, Edit) else before.moved(step)
             if name not in self._latest or self._latest[name].history != history:
-                self._latest[name] = self._after(self.as_planned(name), history, on_progress)
+                self._latest[name] = self._after(self.as_planned(name), history)
             if history != before:
                 self._note(f"edits of {name}", history)
             return self._latest[name]
 
-    def _after(self, planned: Version, history: History, on_progress: OnProgress) -> Version:
+    def _after(self, planned: Version, history: History) -> Version:
         if not (history.done and planned.schedule):
             return replace(planned, history=history)
         trips = edited(self.problem, planned.schedule, history.in_force)
-        result = priced(self.problem, trips, planned.subject.is_day, on_progress)
+        result = priced(self.problem, trips, planned.subject.is_day)
         subject, change = subject_of(self._message, result), ""
         new, old = (any_choices(each).shown for each in (subject, planned.subject))
         if new and old and new.is_priced and old.is_priced:

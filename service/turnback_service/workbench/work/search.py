@@ -10,9 +10,12 @@ from turnback.v1.solve_pb2 import Progress
 from turnback_service.client import ServiceError
 from turnback_service.library.running import prepared
 from turnback_service.library.server import Server
+from turnback_service.messages.alternatives import plan_of
 from turnback_service.report.progress import described
 from turnback_service.workbench.work.project import Project, Slot
 from turnback_solver import DayPlanStudy, InvalidInputError, PlanStudy, Scheme, Study
+
+_POLL_SECONDS = 0.1
 
 
 class Search:
@@ -22,6 +25,7 @@ class Search:
         self,
         project: Project,
         server: Server | None,
+        ready: Event,
         *,
         whole_day: bool,
         seconds: float,
@@ -34,7 +38,7 @@ class Search:
         # The best cost at each moment when it changed, and the scheme that has it.
         self.costs: list[tuple[float, float]] = []
         self.scheme: SchemeMessage | None = None
-        self.stop = Event()
+        self.stop, self._ready = Event(), None if server else ready
         options: dict[str, Any] = {"time_limit_seconds": seconds, "starting_scheme": start}
         study = _study(project, whole_day, tuple(what_ifs))
         self._solve = prepared(self.problem, study, options, server)
@@ -49,8 +53,16 @@ class Search:
         self._thread.join(seconds)
 
     def _run(self) -> None:
+        while self._ready and not self._ready.wait(_POLL_SECONDS):
+            if self.stop.is_set():
+                return
         try:
-            self.project.keep(self.slot, self.problem, self._solve(self._follow, self.stop))
+            result = self._solve(self._follow, self.stop)
+            # An earlier plan is worth more than a search that was stopped before it found any.
+            if plan_of(result).alternatives or not self.stop.is_set():
+                self.project.keep(self.slot, self.problem, result)
+            else:
+                self.error = "It was stopped before it had found a plan."
         except (InvalidInputError, ServiceError, OSError) as error:
             self.error = str(error)
         except Exception as error:

@@ -1,15 +1,17 @@
 """The settings that the forms show, and a problem with one of them changed."""
 
-import json
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from turnback_solver import Problem
+from turnback_service.files.importing.defaults import IMPORT_DEFAULTS
+from turnback_service.library.arguments import refuse
+from turnback_solver import Problem, Turnback
 from turnback_solver.service_api import (
     PAPER_PASSENGER_COSTS,
     PAPER_TRAIN_COSTS,
     SETTING_FIELDS,
+    TURNBACK_CAPACITY,
+    TURNBACK_SECONDS,
     track_of,
 )
 
@@ -60,12 +62,14 @@ class Setting(NamedTuple):
             return "Default: no limit"
         if value == _PAPER.get(self.name):
             return "Default: the paper's, in yuan"
-        return "Default" if value == getattr(type(part), self.name, None) else ""
+        defaults = IMPORT_DEFAULTS.get(self.key), getattr(type(part), self.name, None)
+        return "Default" if value in defaults else ""
 
     def changed(self, problem: Problem, value: float | bool | None) -> Problem:
         """None restores the default, if it has one. Raises `InvalidInputError`."""
         part, group = self._part(problem), self.key.partition(".")[0]
-        default = getattr(type(part), self.name, _PAPER.get(self.name))
+        default = IMPORT_DEFAULTS.get(self.key, getattr(type(part), self.name, None))
+        default = None if SETTING_FIELDS[self.key].optional else default
         part = replace(part, **{self.name: default if value is None else value})
         if group != "train":
             return replace(problem, **{group: part})
@@ -87,26 +91,42 @@ def with_station(problem: Problem, index: int, **changes: Any) -> Problem:
     return replace(problem, line=replace(problem.line, stations=stations))
 
 
-def settings_toml(problem: Problem) -> str:
-    """For `turnback import --settings`, which knows one type of train: here, the first."""
-    return "".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in _entries(problem)
-    )
+def with_role(problem: Problem, index: int, role: str, has_it: bool) -> Problem:
+    """`role` is a field of the station. Raises `InvalidInputError`."""
+    if role == "turnback":
+        usual = Turnback(
+            start_capacity=TURNBACK_CAPACITY,
+            end_capacity=TURNBACK_CAPACITY,
+            seconds=TURNBACK_SECONDS,
+        )
+        return with_station(problem, index, turnback=usual if has_it else None)
+    if role != "depot":
+        return with_station(problem, index, **{role: has_it})
+    # The termini are depots only while none is marked, so they are marked with the first.
+    depots = set(track_of(problem.line).depots) - {index} | ({index} if has_it else set())
+    if not depots:
+        refuse("", "A line needs a depot. Mark another station first.")
+    stations = (replace(s, depot=at in depots) for at, s in enumerate(problem.line.stations))
+    return replace(problem, line=replace(problem.line, stations=tuple(stations)))
 
 
-def _entries(problem: Problem) -> Iterator[tuple[str, Any]]:
+def settings_document(problem: Problem) -> dict[str, Any]:
+    """As `turnback import --settings` takes them, which knows one type of train: the first."""
     track, stations = track_of(problem.line), problem.line.stations
-    texts = {"name": problem.name, "currency": problem.currency}
-    lists = {
-        "turnbacks": [s.id for at, s in enumerate(stations) if s.turnback and not track.is_terminus(at)],
+    inner = [each for at, each in enumerate(stations) if not track.is_terminus(at)]
+    document: dict[str, Any] = {
+        "name": problem.name,
+        "currency": problem.currency,
+        "turnbacks": [each.id for each in inner if each.turnback],
         "priority": [each.id for each in stations if each.priority],
         "overtaking": [each.id for each in stations if each.allows_overtaking],
         "depots": [each.id for each in stations if each.depot],
     }
-    yield from ((key, value) for key, value in (*texts.items(), *lists.items()) if value)
-    for key in SETTING_FIELDS:
-        if (value := Setting(key).value_in(problem)) is not None and value is not False:
-            yield key, 1 if value is True else value
+    for key, field in SETTING_FIELDS.items():
+        if (value := Setting(key).value_in(problem)) is not None:
+            group = document.setdefault(key.partition(".")[0], {})
+            group[field.name] = int(value) if field.kind is bool else value
+    return document
 
 
 def _with(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:

@@ -10,8 +10,15 @@ from google.protobuf.message import Message
 M = TypeVar("M", bound=Message)
 
 
+def make_folder(path: Path) -> None:
+    """Only its owner may enter it, or any folder above it that had to be made."""
+    if not path.is_dir():
+        make_folder(path.parent)
+        path.mkdir(mode=0o700, exist_ok=True)
+
+
 def write_bytes(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     with NamedTemporaryFile(dir=path.parent, delete=False) as file:
         file.write(data)
     Path(file.name).replace(path)

@@ -1,7 +1,6 @@
-"""Where a file from the browser is put."""
+"""The limit on a file from the browser, and the name that it keeps."""
 
 import re
-from pathlib import Path
 
 from turnback_service.files.json_text import MAX_RESULT_FILE_BYTES
 
@@ -10,8 +9,7 @@ MAX_UPLOAD_BYTES = MAX_RESULT_FILE_BYTES
 _LONGEST_NAME = 60
 
 
-def place_for(folder: Path, name: str) -> Path:
-    """It keeps what it safely can of its name, which the importer's messages quote."""
-    folder.mkdir(parents=True, exist_ok=True)
+def plain_name(name: str) -> str:
+    """As much of it as is safe, since the importer's messages quote it."""
     plain = re.sub(r"[^\w .()-]", "_", re.split(r"[/\\]", name)[-1])[-_LONGEST_NAME:]
-    return folder / (plain.lstrip(".- ") or "file")
+    return plain.lstrip(".- ") or "file"

@@ -63,7 +63,9 @@ def linked_day(
 
 
 def price_today(model: DayModel, schedule: Schedule, halt: Halt) -> DayAlternative:
-    links, published, guessed = linked_day(model, table := RouteTable(model.railway), schedule, halt)
+    links, published, guessed = linked_day(
+        model, table := RouteTable(model.railway), schedule, halt
+    )
     day = simulated(price(links, Travelling(model, halt)), halt)
     shown = np.concatenate([published.times, day.trips.times[len(published.times) :]])
     return replace(

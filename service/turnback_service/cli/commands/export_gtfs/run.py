@@ -16,7 +16,13 @@ from turnback_service.files.gtfs_export.checks import (
     timezone_complaint,
     url_complaint,
 )
-from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
+from turnback_service.files.gtfs_export.feed import (
+    DEFAULT_AGENCY_URL,
+    DEFAULT_TIMEZONE,
+    WEEKDAYS,
+    FeedSettings,
+    gtfs_feed,
+)
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
 from turnback_service.files.gtfs_export.stops import as_field
 from turnback_service.files.read import read_problem, read_result_or_scheme, read_timetable
@@ -27,7 +33,6 @@ from turnback_service.messages.result_checks import checked_day, checked_timetab
 from turnback_solver import Fault
 from turnback_solver.service_api import quoted, raise_if_any
 
-_TIMEZONE, _AGENCY_URL = "Etc/UTC", "https://example.com"
 _HOURS = re.compile(r"(\d{1,2})(?::00)?-(\d{1,2})(?::00)?", re.ASCII)
 _LATEST_HOUR = 48
 
@@ -51,8 +56,8 @@ def run_gtfs_export(
             feed = gtfs_feed(problem, hour.scheme.routes, [*runs_between(hour, hours)], settings)
     output.write_bytes(feed)
     for flag, given, default in (
-        ("--timezone", flags.timezone or request.problem.feed.timezone, _TIMEZONE),
-        ("--agency-url", flags.agency_url or request.problem.feed.agency_url, _AGENCY_URL),
+        ("--timezone", flags.timezone or request.problem.feed.timezone, DEFAULT_TIMEZONE),
+        ("--agency-url", flags.agency_url or request.problem.feed.agency_url, DEFAULT_AGENCY_URL),
     ):
         if not given:
             print(f"Note: without {flag}, the feed says {default}.", file=sys.stderr)
@@ -117,8 +122,8 @@ def _feed_settings(
         last_date=last,
         weekdays=weekdays,
         agency=as_field(agency) or "Unnamed line",
-        agency_url=flags.agency_url or feed.agency_url or _AGENCY_URL,
-        timezone=flags.timezone or feed.timezone or _TIMEZONE,
+        agency_url=flags.agency_url or feed.agency_url or DEFAULT_AGENCY_URL,
+        timezone=flags.timezone or feed.timezone or DEFAULT_TIMEZONE,
     )
 
 

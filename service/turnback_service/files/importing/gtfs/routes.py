@@ -61,6 +61,12 @@ def other_routes(
     return others
 
 
+def every_route(feed: Feed) -> dict[str, str]:
+    """Each route's name, by its id, with the rail routes first."""
+    routes = list(feed.records("routes.txt", "route_id", "route_type"))
+    return _names([*_rail(routes), *routes])
+
+
 def described(routes: Mapping[str, str]) -> str:
     return listed(f"{quoted(id_)} ({name})" for id_, name in routes.items())
 
