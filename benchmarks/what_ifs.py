@@ -46,7 +46,8 @@ def seed_row(name: str, problem: Problem, seconds: float) -> Row:
     gap = 1 - (plans[0].lower_bound_without_expresses or 0) / min(simple, default=math.inf)
     return Row(
         f"{name}, {seconds} s",
-        f"{len(totals)} of {len(plans)} seeds have a plan, within {spread:.2%}; the bound is {gap:.2%} below",
+        f"{len(totals)} of {len(plans)} seeds have a plan, within {spread:.2%}; "
+        f"the bound is {gap:.2%} below",
         f"{MOST_SPREAD:.1%}",
         len(totals) == len(plans) and spread <= MOST_SPREAD,
     )

@@ -51,7 +51,7 @@ _NUMBERS = (
     "demand_scale",
 )
 _KEYS = "name", "currency", *_LISTS, *_NUMBERS, *SETTING_FIELDS
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _value(key: str, text: str) -> Any:
     if field and field.optional and text.lower() == "none":
         return None
     try:
-        value = _TRUTHS[text.lower()] if field and field.kind is bool else float(text)
+        value = TRUTHS[text.lower()] if field and field.kind is bool else float(text)
     except (KeyError, ValueError):
         wanted = "true or false" if field and field.kind is bool else "a number such as 12.5"
         _refuse(key, f"must be {wanted}, not {quoted(text)}")

@@ -45,6 +45,7 @@ from turnback_solver.runtime.checkpoints import Checkpoints
 from turnback_solver.runtime.cores import share_of_cores
 from turnback_solver.scenarios import (
     SETTING_FIELDS,
+    TRUTHS,
     TURNBACK_CAPACITY,
     TURNBACK_SECONDS,
     settings_in,
@@ -94,6 +95,7 @@ __all__ = [
     "PUNCTUAL_SECONDS",
     "SETTING_FIELDS",
     "STANDARD_ERRORS",
+    "TRUTHS",
     "TURNBACK_CAPACITY",
     "TURNBACK_SECONDS",
     "Checkpoints",

@@ -24,8 +24,9 @@ from tests.service.harness import (
 from tests.service.reporting.reporter import Page, run, saved
 from turnback.v1 import service_pb2 as pb
 from turnback.v1.job_pb2 import JOB_STATE_CANCELLED
+from turnback.v1.schedule_pb2 import Schedule
 from turnback.v1.solve_pb2 import Result, SolveOptions
-from turnback_service.messages.alternatives import schedule_of
+from turnback_service.messages.encode import encode
 from turnback_service.messages.requests import read_solve_request
 from turnback_service.messages.result_checks import mismatch
 
@@ -71,8 +72,13 @@ def result(files):
 
 
 @pytest.fixture
-def today(result):
-    return schedule_of(result.day_plan.alternatives[0])
+def first(files):
+    return files[1].with_name("first.json")
+
+
+@pytest.fixture
+def today(files, first):
+    return encode(Schedule, library.load_result(library.load_problem(files[0]), first).schedule)
 
 
 def test_the_rpc_gives_the_commands_plan_and_is_counted(server, result, today):
@@ -101,8 +107,7 @@ def test_files_of_an_hour_and_of_a_day_are_not_mistaken(files, today):
     for arguments, complaint in (
         (("plan", problem, "--day", "--today", TINY_SCHEME), "the scheme or result of one hour"),
         (("plan", problem, "--day", "--today", problem), "holds a problem"),
-        (("plan", problem, "--today", trips), "plan --day --today"),
-        (("report", problem, trips, "-o", "page.html"), "plan --day --today"),
+        (("plan", problem, "--today", trips), "or use --day"),
         (("evaluate", *files), "holds the plan of a day"),
         (("plan", TINY, "--day"), "--day: needs a problem with demand_periods"),
         (("report", TINY, files[1], "-o", "page.html"), "other demand_periods"),
@@ -118,9 +123,9 @@ def test_each_client_plans_a_day(server, connect, result, today):  # noqa: F811
     assert options == SolveOptions(**QUICK)
 
 
-def test_a_submitted_day_is_listed_and_watched(server, files, result):
+def test_a_submitted_day_is_listed_and_watched(server, files, first, result):
     at = "--server", server.address
-    job_id = run("submit", files[0], *FLAGS, "--today", files[1], *at).stdout.strip()
+    job_id = run("submit", files[0], *FLAGS, "--today", first, *at).stdout.strip()
     assert Parse(run("watch", job_id, "--json", *at).stdout, Result()).day_plan == result.day_plan
     (row,) = (line for line in run("jobs", *at).stdout.splitlines() if job_id in line)
     assert f"{result.day_plan.alternatives[0].cost.total:,.0f} a day" in row
@@ -169,9 +174,10 @@ def test_a_period_that_cannot_be_served_is_named_and_exits_3(files):
     assert refused.stderr == "none.json: holds no timetable, since no plan was found\n"
 
 
-def test_the_library_plans_here_and_on_a_server_alike(server, files):
+def test_the_library_plans_here_and_on_a_server_alike(server, files, first):
     answer = library.load_result(library.load_problem(files[0]), files[1])
-    for place, today in ((None, answer), (None, files[1]), (server.address, answer.schedule)):
+    earlier = library.load_result(answer.problem, first)
+    for place, today in ((None, earlier), (None, first), (server.address, earlier.schedule)):
         again = library.plan_day(answer.problem, today=today, server=place, progress=False, **QUICK)
         assert again.result.day_plan == answer.result.day_plan
     with pytest.raises(library.InvalidInputError, match="today: "):
@@ -180,18 +186,20 @@ def test_the_library_plans_here_and_on_a_server_alike(server, files):
 
 def test_an_answer_has_the_days_tables(files):
     answer = library.load_result(library.load_problem(files[0]), files[1])
-    (day,) = answer.result.day_plan.alternatives
+    day, _ = answer.result.day_plan.alternatives
     assert (answer.cost, answer.scheme) == (day.cost.total, None)
     assert list(answer.bands["Route 1"]) == [band.scheme.routes[0].frequency for band in day.bands]
     assert list(answer.trips["Block"]) == [trip.block for trip in day.trips]
     assert list(answer.blocks["Train"]) == [block.train for block in day.blocks]
     leaving = [event.departure_seconds for trip in day.trips for event in trip.events]
     assert list(answer.stop_times["Departure, s"]) == leaving
-    assert list(answer.alternatives.columns) == ["A day", "Today", "All-stop"]
+    assert list(answer.alternatives.columns) == ["A day", "Today", "All-stop", "Within today"]
     assert repr(answer).endswith(" a day>")
     assert "<img" in answer._repr_html_()
     assert "bands" not in answer.alternative("today").table_names
-    with pytest.raises(library.InvalidInputError, match="Choose from all-stop, today"):
+    with pytest.raises(
+        library.InvalidInputError, match="Choose from all-stop, within-today, today"
+    ):
         answer.alternative("expresses")
     with pytest.raises(library.InvalidInputError, match="Only a day has"):
         _ = library.evaluate(answer.problem, TINY_SCHEME).blocks

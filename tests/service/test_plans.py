@@ -35,6 +35,7 @@ from turnback.v1.solve_pb2 import STOP_REASON_CANCELLED, Result, SolveOptions
 from turnback_service.messages.alternatives import named_alternatives
 from turnback_service.messages.requests import read_solve_request
 from turnback_service.messages.result_checks import mismatch
+from turnback_solver.service_api import PAPER_PASSENGER_COSTS, PAPER_TRAIN_COSTS
 
 QUICK = {"work_limit": 3000, "threads": 1}
 FLAGS = ("--work-limit", QUICK["work_limit"], "--threads", 1)
@@ -246,9 +247,13 @@ def test_an_edit_to_any_alternative_is_noticed(result, edit, complaint):
 
 def test_import_sets_the_plan_rules_and_the_currency():
     tables = "--stations", EXAMPLES / "harbour-stations.csv"
-    run = turnback("import", *tables, "--set=plan_rules.max_trains_per_cycle=4", "--set=currency=£")
+    costs = [f"--set=train.{key}=2" for key in PAPER_TRAIN_COSTS]
+    costs += [f"--set=passenger_costs.{key}=2" for key in PAPER_PASSENGER_COSTS]
+    rules = "--set=plan_rules.max_trains_per_cycle=4", "--set=plan_rules.whole_minutes=true"
+    run = turnback("import", *tables, *rules, "--set=currency=£", *costs)
     problem = json.loads(run.stdout)
     assert (problem["currency"], problem["plan_rules"]["max_trains_per_cycle"]) == ("£", 4)
+    assert problem["plan_rules"]["whole_minutes"] is True
     run = turnback("import", *tables, "--set=plan_rules.max_load_factor=0")
     assert run.returncode == 2
     assert run.stderr.startswith("--set plan_rules.max_load_factor: ")

@@ -1,7 +1,9 @@
 """What-ifs, edited trips, and a baseline of published trips, by command and in the library."""
 
 import csv
+import io
 import math
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -220,6 +222,35 @@ def test_an_hours_baseline_is_its_own_trips_and_default_costs_keep_within_them()
     assert answer.alternative("within-today").scheme == answer.scheme
     run("report", *files, "--alternative", "today", "-o", "page.html")
     assert "best for passengers within today's trains" in Page().text
+
+
+def test_a_feed_has_a_results_settings_and_a_block_for_each_train_that_leaves_service():
+    document = line()
+    for station in document["line"]["stations"]:
+        station |= {"latitude": 50, "longitude": 0.04 * ord(station["id"])}
+    files = saved("line.json", document), "result.json"
+    today = saved("today.json", published(4, 5))
+    run(
+        "plan",
+        files[0],
+        "--set=name=Renamed",
+        "--set=demand_scale=0.9",
+        "--today",
+        today,
+        *FLAGS,
+        "-o",
+        files[1],
+    )
+    dated = "--first-date", "2027-01-04", "--hours", "7-10", "-o", "feed.zip"
+    run("export-gtfs", *files, "--alternative", "today", *dated)
+    with zipfile.ZipFile("feed.zip") as feed:
+        assert b"Renamed" in feed.read("agency.txt")
+        trips = list(csv.DictReader(io.StringIO(feed.read("trips.txt").decode())))
+    assert len(trips) == 3 * (15 + 12)
+    blocks = {}
+    for trip in trips:
+        blocks.setdefault(trip["block_id"], []).append(trip["direction_id"])
+    assert all(abs(ways.count("0") - ways.count("1")) <= 1 for ways in blocks.values())
 
 
 def test_with_the_railways_own_costs_a_day_within_today_is_only_offered(problem):

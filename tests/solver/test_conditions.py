@@ -241,7 +241,7 @@ def test_a_day_pays_for_its_fleet_and_keeps_it_at_the_termini():
     assert dear.figures.trains_needed < free.figures.trains_needed
     assert dear.cost.operator_fleet == 50_000 * dear.figures.trains_needed
     assert {block.start_station for block in free.blocks} <= {"A", "F"}
-    assert any(trip.empty for trip in free.trips)
+    assert {block.end_station for block in free.blocks} <= {"A", "F"}
     assert free.station_impacts
 
 

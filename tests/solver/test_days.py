@@ -176,7 +176,7 @@ def test_other_lines_trains_carry_passengers_all_day_and_cost_nothing(peaky):
     assert day.cost.total < peaky[1].alternatives[0].cost.total
     today = priced(problem, schedule_of(day.trips))
     assert today.cost.operator_total == pytest.approx(day.cost.operator_total)
-    assert len(today.through_trips) == pytest.approx(len(day.through_trips), abs=4)
+    assert len(today.through_trips) == pytest.approx(2 * 6 * 7, abs=4)
 
 
 def schedule_of(trips):
@@ -291,7 +291,7 @@ def test_today_is_priced_though_it_breaks_rules():
         *("DEMAND_NOT_CARRIED", "FLEET_SIZE", "TRAIN_LOAD", "STATION_INTERVAL"),
         *("HEADWAY", "TRAIN_BALANCE", "RUN_TIME", "SECTION_FREQUENCY"),
     }
-    assert "the 01:30 from A and the 01:31 from A" in broken[Rule.HEADWAY].message
+    assert "the 01:31 from A comes within 90 s of the 01:30" in broken[Rule.HEADWAY].message
     travel = DayOfTravel(problem, today.trips)
     assert today.figures.stranded_passengers == pytest.approx(travel.stranded) == 20
     assert today.cost.passenger_total == pytest.approx(travel.cost)

@@ -83,7 +83,7 @@ def test_the_tutorial_goes_from_counts_to_a_feed(tutorial, files, plan, day):
     headings = re.findall(r"^\| ((?:The|Demand|Trains) [^|]*) \|", TUTORIAL, re.MULTILINE)
     assert len(headings) == 5
     assert all(any(text.startswith(each) for text in page.texts) for each in headings)
-    saving = f"saves {float(f'{plan.today.cost.total - day.cost.total:.2g}'):,.0f} a day"
+    saving = f"saves {float(f'{plan.today.cost.total - day.cost.total:.2g}'):,.0f} CNY a day"
     for text in (" ".join(each.split()) for each in (printed["plan"].stdout, page.text)):
         assert saving in text
         assert "In a year of 250 such days, the operator pays" in text
@@ -176,7 +176,8 @@ def test_what_is_wrong_with_today_stands_beside_the_saving(tutorial, files):
     run("report", "line.json", "day.json", "--alternative", "today", "-o", "page.html")
     page = Page()
     for text in (" ".join(printed.split()), page.text):
-        order = ("over today's timetable", "passengers have no journey", "Without a journey")
+        assert "Keep today" not in text
+        order = ("against today's timetable", "passengers have no journey", "Without a journey")
         assert text.index(order[0]) < text.index(order[1]) < text.index(order[2])
     assert "In detail: today's timetable (not the recommended plan)" in page.text
     assert "bands" not in page.sections

@@ -79,10 +79,10 @@ def test_a_saved_sweep_shows_regrets_and_the_trade_off():
 
 
 def test_the_baselines_figures_are_the_evaluators():
-    subject = read_subject(str(TINY), str(TINY_SCHEME), None)
+    subject = read_subject(str(TINY), str(TINY_SCHEME), None, None)
     route = {"stops": list("ABCD"), "frequency": subject.baseline.scheme.routes[0].frequency}
     all_stop_file = saved("all-stop.json", {"routes": [route]})
-    priced = read_subject(str(TINY), all_stop_file, None).result.evaluation
+    priced = read_subject(str(TINY), all_stop_file, None, None).result.evaluation
     figures = all_stop(subject)
     assert figures.mean_wait_seconds == pytest.approx(priced.stations[0].mean_wait_seconds)
     assert figures.capacity_per_hour == [each.capacity_per_hour for each in priced.sections[::2]]

@@ -164,7 +164,8 @@ def test_a_kind_from_a_newer_server_is_still_shown():
 def test_the_tables_agree_with_each_other():
     tables = sheets(planned(today=8))
     assert set(tables) <= set(SHEET_NAMES)
-    assert tables["alternatives"].headings == ["An hour, EUR", "Today", "All-stop", "Short turns"]
+    columns = ["Today", "All-stop", "Short turns", "Within today"]
+    assert tables["alternatives"].headings == ["An hour, EUR", *columns]
     rows = {row[0]: row[1:] for row in tables["alternatives"].rows}
     plan = planned(today=8).result.plan
     today, best = (

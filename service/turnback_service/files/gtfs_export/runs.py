@@ -35,7 +35,10 @@ class Run(NamedTuple):
 
 
 def runs_between(timetable: Timetable, hours: range) -> Iterator[Run]:
-    """Those that leave their first station within these hours. Each train is a block."""
+    """Those that leave their first station within these hours.
+
+    Each train is a block, and so is each working of a duty that enters and leaves service.
+    """
     first_train = 1
     for duty in timetable.duties:
         for leg in duty.legs:
@@ -46,11 +49,14 @@ def runs_between(timetable: Timetable, hours: range) -> Iterator[Run]:
             for leaving in hours:
                 hour = leaving - late
                 train = first_train + (hour - leg.hour) % duty.trains
+                block = str(train)
+                if duty.leaves_service:
+                    block = f"{first_train}-{hour - leg.hour + duty.trains}"
                 first, *between, last = (_call(e, hour * _HOUR) for e in trip.events if e.stops)
                 # At a trip's ends, passengers see only the departure or the arrival.
                 first = first._replace(arrival=first.departure)
                 calls = [first, *between, last._replace(departure=last.arrival)]
-                yield Run(trip, f"{leaving:02}-{leg.trip_index + 1}", str(train), calls, train_type)
+                yield Run(trip, f"{leaving:02}-{leg.trip_index + 1}", block, calls, train_type)
         first_train += duty.trains
 
 

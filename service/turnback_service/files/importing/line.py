@@ -11,13 +11,11 @@ from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
 from turnback_service.files.importing.wording import listed, named
 from turnback_solver import Line, Section, Station, Turnback
-from turnback_solver.service_api import quoted
+from turnback_solver.service_api import TURNBACK_CAPACITY, TURNBACK_SECONDS, quoted
 
 STOP_SECONDS = 50
 # An assumed stop takes no more than this of a published time from departure to departure.
 LONGEST_STOP_SHARE = 0.75
-_TURNBACK_SECONDS = 180
-_TURNBACK_CAPACITY = 15
 # Outside these speeds, a unit was misread.
 _SLOWEST_KMH, FASTEST_KMH = 2, 400
 
@@ -113,14 +111,14 @@ def _turnbacks(
             reading.assume(f"{sentence.format(f'{default:g}')} ({key}).")
         return float(settings.get(key, default))
 
-    seconds = setting("turnback_seconds", _TURNBACK_SECONDS, "Turning a train takes {} s")
+    seconds = setting("turnback_seconds", TURNBACK_SECONDS, "Turning a train takes {} s")
     terminus = setting("terminus_capacity", top_frequency, "A terminus turns {} trains an hour")
 
     def inner(station: RawStation) -> Turnback | None:
         if not (station.starts_routes or station.ends_routes):
             return None
         sentence = "A turn-back along the line turns {} trains an hour"
-        capacity = setting("turnback_capacity", _TURNBACK_CAPACITY, sentence)
+        capacity = setting("turnback_capacity", TURNBACK_CAPACITY, sentence)
         return Turnback(
             start_capacity=capacity if station.starts_routes else 0,
             end_capacity=capacity if station.ends_routes else 0,

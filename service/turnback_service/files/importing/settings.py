@@ -9,23 +9,14 @@ from turnback_service.files.importing.encodings import decoded
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.sizes import whole_file
-from turnback_solver import Conditions, PassengerCosts, PlanRules, Rules, TimetableRules, TrainType
-from turnback_solver.service_api import Speller, fields_of, number_faults, quoted
+from turnback_solver.service_api import SETTING_FIELDS, TRUTHS, Speller, number_faults, quoted
 
-_GROUPS = {
-    "train": TrainType,
-    "passenger_costs": PassengerCosts,
-    "rules": Rules,
-    "timetable_rules": TimetableRules,
-    "plan_rules": PlanRules,
-    "conditions": Conditions,
-}
 _TEXTS = ("name", "currency", "train.id")
 _LISTS = ("turnbacks", "priority", "overtaking", "depots")
-_FIELDS = {
-    f"{group}.{field.name}": field for group, kind in _GROUPS.items() for field in fields_of(kind)
-}
-_WHOLE = {key for key, field in _FIELDS.items() if field.kind is int}
+_GROUPS = tuple(dict.fromkeys(key.partition(".")[0] for key in SETTING_FIELDS))
+_WHOLE, _SWITCHES = (
+    {key for key, field in SETTING_FIELDS.items() if field.kind is kind} for kind in (int, bool)
+)
 _KEYS = (
     "name",
     "currency",
@@ -35,7 +26,7 @@ _KEYS = (
     "turnback_seconds",
     "turnback_capacity",
     "terminus_capacity",
-    *_FIELDS,
+    *SETTING_FIELDS,
 )
 
 
@@ -118,6 +109,8 @@ def _from_flag(key: str, text: str) -> Any:
         return text
     if key in _LISTS:
         return [name.strip() for name in text.split(",") if name.strip()]
+    if key in _SWITCHES:
+        return TRUTHS.get(text.strip().lower(), text)
     try:
         return float(text)
     except ValueError:
@@ -130,6 +123,8 @@ def _complaint(key: str, value: Any) -> str | None:
     if key in _LISTS:
         is_list = isinstance(value, list) and all(type(each) in (str, int) for each in value)
         return None if is_list else 'must be a list of stations, such as ["Central", "Docks"]'
+    if key in _SWITCHES:
+        return None if isinstance(value, bool) else "must be true or false"
     if type(value) not in (int, float):
         return f"must be a number such as 12.5, not {quoted(str(value))}"
     faults = number_faults(key, value, least=1 if key == "speed_kmh" else 0, whole=key in _WHOLE)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from turnback.v1.evaluation_pb2 import RULE_DEMAND_NOT_CARRIED
 from turnback.v1.plan_pb2 import Alternative
 from turnback.v1.solve_pb2 import SOLVE_STATUS_INFEASIBLE, Result
 from turnback_service.messages.alternatives import plan_of
@@ -48,18 +49,11 @@ def recommendation(subject: Subject) -> str:
         action = f"These trips {'break rules' if best.violations else 'keep the rules'}"
         if not best.is_priced:
             return "These trips leave some passengers without a journey."
-    elif today and best.alternative.within_today:
-        if today.cost.passenger_total <= best.cost.passenger_total + _noise(today, best):
+    elif today and _keeps_today(subject, choices):
+        if best.alternative.within_today:
             return f"Keep {today.phrase}: nothing better for passengers was found with its trains."
-    elif today and (subject.is_day or today.alternative.timetable.published):
-        cheapest = min(choices.offered, key=lambda each: each.total)
-        if (
-            today is reference
-            and not today.violations
-            and today.total <= cheapest.total + _noise(today, cheapest)
-        ):
-            return f"Keep today's timetable: {best.phrase} {against(subject, best, today)}."
-    elif today and today.alternative.scheme == best.alternative.scheme:
+        return f"Keep today's timetable: {best.phrase} {against(subject, best, today)}."
+    elif today and not _is_published(subject, today) and _same_scheme(today, best):
         action = "Keep today's routes and frequencies"
     if best is reference:
         minutes = best.minutes_a_trip(subject.ride_per_hour)
@@ -67,6 +61,28 @@ def recommendation(subject: Subject) -> str:
         trip = f", and a trip takes {minutes:.1f} min" if minutes else ""
         return f"{action}, using {trains}: {cash}{trip}."
     return f"{action}, using {trains}: {cash_and_minutes(subject, best, reference)}."
+
+
+def _is_published(subject: Subject, today: Choice[Any]) -> bool:
+    return subject.is_day or bool(today.alternative.timetable.published)
+
+
+def _same_scheme(one: Choice[Any], other: Choice[Any]) -> bool:
+    return bool(one.alternative.scheme == other.alternative.scheme)
+
+
+def _keeps_today(subject: Subject, choices: Choices[Any]) -> bool:
+    today, best = choices.today, choices.recommended
+    if not today or not best or choices.is_given or today is not choices.reference:
+        return False
+    # Its cost would leave out those who have no journey.
+    if any(each.rule == RULE_DEMAND_NOT_CARRIED for each in today.violations):
+        return False
+    if best.alternative.within_today:
+        return today.cost.passenger_total <= best.cost.passenger_total + _noise(today, best)
+    cheapest = min(choices.offered, key=lambda each: each.total)
+    is_as_cheap = today.total <= cheapest.total + _noise(today, cheapest)
+    return _is_published(subject, today) and not today.violations and is_as_cheap
 
 
 def reasons(subject: Subject) -> Iterator[str]:
@@ -77,11 +93,15 @@ def reasons(subject: Subject) -> Iterator[str]:
             yield from (each.message for each in best.violations[:_MOST_VIOLATIONS])
             if more := best.violations[_MOST_VIOLATIONS:]:
                 yield f"The table of violations has {len(more):,} more."
-        if best is not reference and best.is_priced:
+        if _keeps_today(subject, choices):
+            if best.alternative.within_today:
+                nearest = cash_and_minutes(subject, best, reference)
+                yield f"The best plan found within them is shown: {nearest}."
+        elif best is not reference and best.is_priced:
             in_all = against(subject, best, reference)
             yield f"With passengers' time, standing and delays priced too, it {in_all}."
         if subject.is_day:
-            yield _a_year(subject, best, reference)
+            yield _a_year(subject, reference if _keeps_today(subject, choices) else best, reference)
         if not subject.is_day:
             yield from left_to_other_lines(subject, best.alternative.evaluation)
         cheapest = min(choices.offered, key=lambda each: each.total)

@@ -1,6 +1,5 @@
 """Steers the planning search: shares tasks among the goals, and keeps the best plan of each."""
 
-import math
 import random
 from bisect import insort
 from collections import deque
@@ -15,7 +14,6 @@ from turnback_solver.plan import AlternativeKind
 from turnback_solver.runtime.clock import GRACE_SECONDS
 from turnback_solver.runtime.threads import TaskPool
 from turnback_solver.runtime.tracker import Tracker
-from turnback_solver.schemes.archive import Archive
 from turnback_solver.schemes.kinds import has_branches, held_to, kind_of, most_complex_kind
 from turnback_solver.schemes.pinning import in_slots
 from turnback_solver.timetable_model.delays.runs import result_seconds
@@ -31,8 +29,9 @@ from turnback_solver.timetable_model.hour.cycle import (
     start_count,
 )
 from turnback_solver.timetable_model.hour.full_hour import with_runs
-from turnback_solver.timetable_model.hour.layouts import empty_tries, suits_a_plan
-from turnback_solver.timetable_model.hour.model import PlanModel, build_plan_model, without_limits
+from turnback_solver.timetable_model.hour.goal import Goal
+from turnback_solver.timetable_model.hour.layouts import suits_a_plan
+from turnback_solver.timetable_model.hour.model import build_plan_model, without_limits
 from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.hour.task import Found, PlanTask
 from turnback_solver.timetable_model.model import model_of_an_hour
@@ -47,7 +46,7 @@ _WEIGHTS = {
 _TODAY_WEIGHT = 2.0
 _FRESH_START_SHARE, _TWO_WAY_SHARE, _BORROWED_SHARE = 0.05, 0.08, 0.08
 # So many listed layouts are timed before anything else, and then they get a share of the tasks.
-_FIRST_LAYOUTS, _LISTED_SHARE, _USUAL_DELAY_SHARE = 6, 0.7, 0.7
+_FIRST_LAYOUTS, _LISTED_SHARE = 6, 0.7
 # A layout that has been timed goes back into the queue, as if its bound were this share higher.
 _LISTED_STEPS_PER_TRIP, _BOUND_PER_TRY = 100, 0.004
 # Of the time limit.
@@ -55,55 +54,11 @@ _MOST_LISTING_SHARE = 0.25
 # Tasks lengthen as a layout earns more of them, up to this many times the first.
 _LONGEST_TASK = 24
 _FIRST_TASK_STEPS_PER_STOP = 4
-_TODAY_STEPS_PER_TRIP = 60
-# It has converged once this much work, and twice all the work before, saved no more than the share.
-_LEAST_IDLE_WORK, _IDLE_WORK_PER_STOP_SQUARED, _NOTABLE_SAVING = 60_000, 60, 1e-4
+_TODAY_STEPS_PER_TRIP, _AFRESH_STEPS_PER_TRIP = 60, 40
+# It has converged once this much work, and twice all the work before, saved nothing notable.
+_LEAST_IDLE_WORK, _IDLE_WORK_PER_STOP_SQUARED = 60_000, 60
 # Where it only times one scheme, a short cycle needs less.
 _IDLE_WORK_PER_START = 4000
-
-
-class Goal:
-    """One thing to look for: the best plan of a kind, or the best timetable of a fixed scheme."""
-
-    def __init__(self, model: PlanModel, blank: Cycle, *, fixed_scheme: bool = False) -> None:
-        self.model, self.blank, self.fixed_scheme = model, blank, fixed_scheme
-        self.archive: Archive[ScoredCycle] = Archive(model.railway, by_frequency=True)
-        # The schemes that it was given to start from, and how many of them it has tried.
-        self.starts: list[SchemeArray] = []
-        self.starts_tried = 0
-        self.tries, self.work = empty_tries(), 0
-        # Layouts that are yet to be timed, with their bounds, from the lowest.
-        self.listed: deque[tuple[float, SchemeArray]] = deque()
-        # Whether the blank has times that are hard to find again.
-        self.has_times = False
-        # Priced exactly. It breaks a limit only if none was found that keeps them.
-        self.best: ScoredCycle | None = None
-
-    @property
-    def kept(self) -> ScoredCycle | None:
-        """The best, if it keeps the limits."""
-        return self.best if self.best and self.best.keeps_limits else None
-
-    @property
-    def to_beat(self) -> float:
-        return self.best.quick_score if self.best else math.inf
-
-    @property
-    def has_promising_layout(self) -> bool:
-        """A bound counts no delays, and another layout is unlikely to save most of the best's."""
-        if not (self.listed and (kept := self.kept)):
-            return bool(self.listed)
-        return self.listed[0][0] < kept.cost - _USUAL_DELAY_SHARE * float(
-            kept.cycle.summary[0]["delay_cost"]
-        )
-
-    def offer(self, exact: ScoredCycle) -> bool:
-        """Tells whether it was notably better."""
-        before = self.best
-        if before and (before.keeps_limits, -before.score) >= (exact.keeps_limits, -exact.score):
-            return False
-        self.best = exact
-        return not before or abs(before.score - exact.score) > _NOTABLE_SAVING * before.score
 
 
 class PlanSearch:
@@ -304,9 +259,17 @@ class PlanSearch:
         choice = self._draw.random()
         if goal.fixed_scheme:
             steps = _TODAY_STEPS_PER_TRIP * len(goal.blank.trips) // 2
-        if goal.best and choice < _TWO_WAY_SHARE * (3 if goal.fixed_scheme else 1):
+        # The quick cost does not see changes from branch to branch, so its best times may be far
+        # from the best.
+        branches = has_branches(goal.model.railway)
+        if goal.best and choice < _TWO_WAY_SHARE * (3 if goal.fixed_scheme or branches else 1):
             steps = 3 * steps // WORK_PER_TWO_WAY_STEP
-            return task(cycle=goal.best.cycle, steps=steps, accuracy=Accuracy.TWO_WAY)
+            if afresh := branches and self._draw.random() < 0.5:
+                starts = start_count(goal.model.railway, goal.best.scheme)
+                steps = max(steps, _AFRESH_STEPS_PER_TRIP * starts)
+            return task(
+                cycle=goal.best.cycle, steps=steps, accuracy=Accuracy.TWO_WAY, needs_times=afresh
+            )
         if not goal.archive or choice > 1 - _FRESH_START_SHARE * (8 if goal.fixed_scheme else 1):
             needs_times = not goal.has_times or self._draw.random() < 0.7
             return task(cycle=goal.blank, steps=steps, needs_times=needs_times)

@@ -19,7 +19,7 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.trips import THROUGH
 from turnback_solver.track import INBOUND, OUTBOUND
 
-_SPACING_ROUNDS, _PHASES_TRIED = 3, 9
+_SPACED_SHARE, _SPACING_ROUNDS, _PHASES_TRIED = 0.7, 3, 9
 
 
 @subroutine
@@ -42,7 +42,9 @@ def draw_starts(model: PlanModel, cycle: Cycle, evenly: bool) -> None:
     for trip in outbound[len(own) :]:
         trip.earliest = uniform() * SECONDS_PER_HOUR
     # Among other lines' trains, few timetables are even enough, so each trip in turn finds room.
-    for turn in range(_SPACING_ROUNDS * len(outbound) if len(own) < len(outbound) else 0):
+    # Not in every draw, since a train that must be overtaken has nearly the other's phase.
+    is_spaced = len(own) < len(outbound) and uniform() < _SPACED_SHARE
+    for turn in range(_SPACING_ROUNDS * len(outbound) * is_spaced):
         _space_out(model, cycle, len(outbound) - 1 - turn % len(outbound))
     for index in range(len(outbound)):
         phase = outbound[index].earliest
@@ -57,15 +59,8 @@ def _space_out(model: PlanModel, cycle: Cycle, index: int) -> None:
     route, start = route_at(railway, cycle.scheme, trips[index].route), trips[index].earliest
     repeats = _repeats_of(cycle, trips[index], route)
     for attempt in range(_PHASES_TRIED):
-        phase, nearness = (
-            start
-            + (attempt > 0)
-            * (uniform() - 0.5)
-            * SECONDS_PER_HOUR
-            / repeats
-            / (1 + 7 * (attempt & 1)),
-            0.0,
-        )
+        reach = (attempt > 0) * SECONDS_PER_HOUR / repeats / (1 + 7 * (attempt & 1))
+        phase, nearness = start + (uniform() - 0.5) * reach, 0.0
         for number in range(len(trips)):
             other = route_at(railway, cycle.scheme, trips[number].route)
             if number != index and share_track(railway, route, other):

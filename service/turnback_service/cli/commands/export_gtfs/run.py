@@ -19,7 +19,13 @@ from turnback_service.files.gtfs_export.checks import (
 from turnback_service.files.gtfs_export.feed import WEEKDAYS, FeedSettings, gtfs_feed
 from turnback_service.files.gtfs_export.runs import runs_between, runs_of_day
 from turnback_service.files.gtfs_export.stops import as_field
-from turnback_service.files.read import read_problem, read_result_or_scheme, read_timetable
+from turnback_service.files.read import (
+    read_problem,
+    read_result_or_scheme,
+    read_timetable,
+    settings_of,
+)
+from turnback_service.library.subjects import apply_settings
 from turnback_service.messages.alternatives import RECOMMENDED, alternative_name, named_alternatives
 from turnback_service.messages.findings import Findings
 from turnback_service.messages.requests import read_validate_request
@@ -39,6 +45,7 @@ def run_gtfs_export(
     with faults_by_source({"problem": problem_file, "timetable": timetable_file}) as findings:
         request = ValidateProblemRequest(problem=read_problem(problem_file, "problem", findings))
         chosen = _chosen(timetable_file, alternative, findings)
+        apply_settings(request.problem, settings_of(timetable_file), "timetable", findings)
         settings = _feed_settings(flags, request.problem, findings)
         hours = _hours_for(chosen, flags.hours, findings)
         problem = read_validate_request(request, findings)
