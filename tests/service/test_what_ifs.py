@@ -53,7 +53,7 @@ def test_an_easier_rule_never_shows_a_loss_and_an_unused_change_is_named(problem
     easier, lighter, starved, closed = answer.result.what_ifs
     assert [each.name for each in answer.result.what_ifs] == texts
     assert cheapest(easier.plan) <= cheapest(answer.result.plan)
-    assert easier.base_cost.total == pytest.approx(answer.cost)
+    assert easier.base_cost.total == pytest.approx(cheapest(answer.result.plan))
     assert lighter.unused == ("turnbacks=E",)
     assert cheapest(lighter.plan) < lighter.base_cost.total < answer.cost
     assert starved.plan.explanation.cures
@@ -70,6 +70,7 @@ def test_an_easier_rule_never_shows_a_loss_and_an_unused_change_is_named(problem
 def test_a_plan_that_one_scenario_found_is_in_the_others(problem):
     result = turnback.plan(problem, what_ifs=["name=Again"], **QUICK | {"work_limit": 300}).result
     assert cheapest(result.what_ifs[0].plan) == pytest.approx(cheapest(result.plan), rel=1e-12)
+    assert result.what_ifs[0].base_cost.total == pytest.approx(cheapest(result.plan))
 
 
 def test_what_ifs_of_a_day_reach_the_page_and_open_again(problem):
@@ -140,8 +141,10 @@ def test_an_edited_working_timetable_names_its_conflict(problem):
     minutes = [int(row[5][3:5]) + int(row[5][6:]) / 60 for row in rows[1:3]]
     shift = round(minutes[1] - minutes[0] - 0.5, 2)
     rows[1][rows[0].index("Shift, min")] = str(shift).replace(".", ",")
+    retyped = [["Remarks", *map(str.upper, rows[0][::-1])]]
+    retyped += (["seen at 9:00", *row[::-1]] for row in rows[1:])
     with path.open("w", encoding="cp1252", newline="") as file:
-        csv.writer(file, delimiter=";").writerows(rows)
+        csv.writer(file, delimiter=";").writerows(retyped)
     book = openpyxl.load_workbook("tables.xlsx")
     book["Working-timetable-outbound"]["E2"] = shift
     book.save("tables.xlsx")

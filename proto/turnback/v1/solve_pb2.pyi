@@ -624,7 +624,7 @@ class WhatIf(_message.Message):
 
     @_builtins.property
     def base_cost(self) -> _evaluation_pb2.Cost:
-        """What the base's plan would cost here, unchanged. Unset if it cannot run on this track."""
+        """What the base's cheapest plan would cost here, unchanged. Unset if it cannot run on this track."""
 
     @_builtins.property
     def base_violations(self) -> _containers.RepeatedCompositeFieldContainer[_evaluation_pb2.Violation]:

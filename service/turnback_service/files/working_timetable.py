@@ -74,12 +74,10 @@ def _source(path: Path, sheet: str) -> tuple[Path, str | None]:
 
 
 def _trips(grid: Grid, direction: int, problem: Problem) -> Iterator[ScheduledTrip]:
-    start = next((n for n, row in enumerate(grid.rows) if row.text(0) == layout.TRIP), None)
-    if start is None:
-        raise UnusableInputError(
-            f'{grid.path}: has no row of headings that begins with "{layout.TRIP}"'
-        )
-    own, stations = _columns(grid, grid.rows[start], direction, problem)
+    headed = (n for n, row in enumerate(grid.rows) if layout.TRIP in map(_own_heading, row.texts()))
+    if (start := next(headed, None)) is None:
+        raise UnusableInputError(f'{grid.path}: has no row of headings with "{layout.TRIP}"')
+    own, stations = _columns(grid, start, direction, problem)
     for row in grid.rows[start + 1 :]:
         cells = {name: row.text(column) for name, column in own.items()}
         calls = [
@@ -101,34 +99,41 @@ def _trips(grid: Grid, direction: int, problem: Problem) -> Iterator[ScheduledTr
         yield _trip(cells, calls, shift, _through_route(grid, row, cells))
 
 
+def _own_heading(text: str) -> str | None:
+    return next((each for each in _OWN_HEADINGS if each.casefold() == text.casefold()), None)
+
+
 def _columns(
-    grid: Grid, headings: Row, direction: int, problem: Problem
+    grid: Grid, start: int, direction: int, problem: Problem
 ) -> tuple[dict[str, int], dict[int, Station]]:
-    """Stations of one name are taken in the line's order."""
+    """Stations of one name are taken in the line's order. A column of remarks is passed over."""
     order = track_of(problem.line).order[:: -1 if direction else 1]
     unused = [*(problem.line.stations[at] for at in order), _CIRCUIT]
+    headings, *rows = grid.rows[start:]
     own, stations = {}, {}
     for column, heading in enumerate(headings.texts()):
         names = {
             " ".join((each.name.strip() or each.id).split()): each for each in reversed(unused)
         }
-        station = names.get(heading) or names.get(heading.removeprefix("'"))
-        if (
-            heading in _OWN_HEADINGS
-            and heading not in own
-            and not (station and layout.SHIFT in own)
-        ):
-            own[heading] = column
+        by_key = {name.casefold(): each for name, each in names.items()} | names
+        bare = heading.removeprefix("'")
+        station = next(filter(None, map(by_key.get, (heading, bare, bare.casefold()))), None)
+        name = _own_heading(heading)
+        if name and name not in own and not (station and layout.SHIFT in own):
+            own[name] = column
         elif station:
             stations[column] = unused.pop(unused.index(station))
-        elif heading:
-            _refuse(
-                grid,
-                headings,
-                column,
-                f"{quoted(heading)} is not on the line{Speller(names).hint(heading)}",
-            )
+        elif heading and any(_may_be_time(row.cell(column)) for row in rows):
+            hint = Speller(names).hint(heading)
+            _refuse(grid, headings, column, f"{quoted(heading)} is not on the line{hint}")
+    if not track_of(problem.line).ring:
+        place = {problem.line.stations[at].id: number for number, at in enumerate(order)}
+        stations = dict(sorted(stations.items(), key=lambda each: place.get(each[1].id, 0)))
     return own, stations
+
+
+def _may_be_time(cell: float | str) -> bool:
+    return isinstance(cell, float) or bool(_CLOCK.match(cell.strip("()")))
 
 
 def _call(grid: Grid, row: Row, column: int, station: Station) -> _Call:

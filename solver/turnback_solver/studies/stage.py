@@ -53,6 +53,10 @@ class Stage:
         index = recommended_index(self.problem, self.alternatives)
         return None if index is None else self.alternatives[index]
 
+    @property
+    def cheapest(self) -> AnyAlternative | None:
+        return next(reversed(self.alternatives), None)
+
     def take_from(self, other: "Stage") -> None:
         """Tries each plan that the other has found."""
         kept = self.alternatives

@@ -213,25 +213,26 @@ class PlanStages:
     def _what_if(self, stage: Stage, *, compared: bool) -> WhatIf:
         base, plan = self._base, stage.plan
         answer = WhatIf(name=stage.name, moved_passengers=self._moved_passengers(stage))
-        if compared and base.choice and (same := stage.retrier.retried(base.choice, base.problem)):
-            broken = service_of(same).violations
-            answer = replace(answer, base_cost=same.cost, base_violations=broken)
-            if plan and stage.choice and not broken:
-                # A plan is not given up for a simpler one that costs more.
-                totals = list(map(total_of, stage.alternatives))
-                most = max(totals[-1], min(total_of(stage.choice), total_of(same)))
-                plan = replace(
-                    plan,
-                    recommended_index=next(
-                        n for n, t in enumerate(totals) if t <= most * (1 + 1e-9)
-                    ),
-                )
-        if compared and plan and plan.recommended_index is not None:
+        if compared and (same := self._tried_in(stage, base.cheapest)):
             answer = replace(
-                answer, unused=tuple(self._unused(stage, plan.alternatives[plan.recommended_index]))
+                answer, base_cost=same.cost, base_violations=service_of(same).violations
             )
+        if compared and plan and stage.cheapest:
+            plan = replace(plan, recommended_index=self._recommended_index(stage))
+            answer = replace(answer, unused=tuple(self._unused(stage, stage.cheapest)))
         field: dict[str, Any] = {"day_plan" if self._whole_day else "plan": plan}
         return replace(answer, **field)
+
+    def _tried_in(self, stage: Stage, of_base: AnyAlternative | None) -> AnyAlternative | None:
+        return of_base and stage.retrier.retried(of_base, self._base.problem)
+
+    def _recommended_index(self, stage: Stage) -> int:
+        """The base's choice is not given up for a simpler plan that costs more."""
+        assert stage.choice
+        totals, most = list(map(total_of, stage.alternatives)), total_of(stage.choice)
+        if (same := self._tried_in(stage, self._base.choice)) and not service_of(same).violations:
+            most = max(totals[-1], min(most, total_of(same)))
+        return next(index for index, total in enumerate(totals) if total <= most * (1 + 1e-9))
 
     def _unused(self, stage: Stage, chosen: AnyAlternative) -> Iterator[str]:
         """A setting that neither bars the base's plan, nor is needed for this one's."""
@@ -248,7 +249,7 @@ class PlanStages:
         settings, base = settings_in(stage.name), self._base
         for setting in settings:
             others = ";".join(each for each in settings if each != setting)
-            is_harmless = not base.choice or is_unchanged(base.choice, base, setting)
+            is_harmless = not base.cheapest or is_unchanged(base.cheapest, base, setting)
             if is_harmless and is_unchanged(chosen, stage, others):
                 yield setting
 

@@ -19,9 +19,10 @@ from turnback_service.report.subject import Subject
 from turnback_service.report.text import figure, rounded
 
 BASIS = (
-    "Each column is the cheapest plan found for it, so a difference is not one of recommendation. "
+    "Each column is the cheapest plan found, even where a simpler one is recommended. "
     "Every plan found for one was tried in all the others."
 )
+_NOT_PLANNED = "The study ended before it was planned."
 
 
 def _cheapest(plan: Plan | DayPlan, name: str) -> Choice[Any] | None:
@@ -61,12 +62,8 @@ def accounts(subject: Subject) -> Iterator[tuple[str, list[str]]]:
 def _account(subject: Subject, what_if: WhatIf) -> Iterator[str]:
     plan, base = plan_of(what_if), _base(subject)
     if not (best := _cheapest(plan, "")):
-        yield (
-            "No plan was found."
-            if plan.HasField("rules")
-            else "The study ended before it was planned."
-        )
-        yield from filter(None, sentences.explanation(plan.explanation))
+        reason = "No plan was found." if plan.HasField("rules") else _NOT_PLANNED
+        yield from list(filter(None, sentences.explanation(plan.explanation))) or [reason]
     elif base:
         difference = wording.cash_and_minutes(subject, best, base)
         yield f"{difference[0].upper()}{difference[1:]}."
