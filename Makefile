@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 STUBS_OUT ?= proto
 
 .PHONY: install demo test lint docs bench stubs check-stubs node-client check-clients check-deploy
-.PHONY: test-exhaustive check-release record-release check-faults soak
+.PHONY: test-exhaustive check-release record-release check-faults soak workbench check-workbench
 
 install: $(INSTALLED)
 	@:
@@ -21,6 +21,9 @@ $(INSTALLED): pyproject.toml constraints.txt
 
 demo: install
 	@$(BIN)/python examples/demo.py
+
+workbench: install
+	@$(BIN)/turnback workbench examples/airport-line.json examples/airport-today.json
 
 # The tests start a hundred processes, and without cached bytecode each would compile the source.
 # Many tests wait for those processes, so three at a time keep two cores busy.
@@ -53,6 +56,10 @@ check-release: install
 # Needs PostgreSQL's server programs and PgBouncer, and for full disks the right to mount.
 check-faults: install
 	$(BIN)/python -m pytest --numprocesses=2 tests/faults
+
+# Needs Chromium.
+check-workbench: install
+	$(BIN)/python -m pytest tests/workbench
 
 # `make soak SOAK='--faults 50 --seed 7'` is a short one.
 soak: install

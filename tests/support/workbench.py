@@ -1,5 +1,6 @@
 """A real workbench, and headless Chromium to use it. The benchmark and the pictures share this."""
 
+import re
 import shutil
 import signal
 import subprocess
@@ -27,13 +28,15 @@ class Workbench:
 
 
 @contextmanager
-def workbench(folder: Path, *arguments):
+def workbench(folder: Path, *arguments, python=sys.executable, **options):
     """Ends it with Ctrl-C, as a planner would."""
-    command = [sys.executable, "-m", "turnback_service", "workbench", "--no-browser"]
+    command = [python, "-m", "turnback_service", "workbench", "--no-browser"]
     command += ["--listen", "127.0.0.1:0", "--folder", folder / "work", *arguments]
     with (
         (log := folder / "workbench.log").open("w") as errors,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, text=True, **options
+        ) as process,
     ):
         try:
             link = process.stdout.readline().strip()
@@ -64,6 +67,7 @@ class Planner:
         self.page.set_default_timeout(1000 * PATIENCE_SECONDS)
         self.errors, self.requests = [], []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(bench.link)
 
@@ -108,6 +112,13 @@ class Planner:
             self.page.keyboard.press("Escape")
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
+    def tick(self, label):
+        self.page.get_by_role("checkbox", name=label).click()
+
+    def read_files(self, until):
+        self.page.get_by_role("button", name=re.compile("^Read (the|them)")).click()
+        self.sees(until)
+
     def example(self, name):
         self.page.get_by_role("button", name=name).first.click()
 
@@ -137,6 +148,7 @@ class Planner:
         self.wait_for_trains()
 
     def wait_for_trains(self):
+        expect(self.plot).to_be_visible()
         expect(self.plot).not_to_have_attribute("data-trips", "0")
 
     def choose_train(self, *, stations_on=0):

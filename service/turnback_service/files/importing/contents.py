@@ -11,7 +11,7 @@ from pathlib import Path
 from turnback_service.files.importing.demand.conditions import in_order
 from turnback_service.files.importing.demand.fields import Fields
 from turnback_service.files.importing.demand.headless import supplied_header
-from turnback_service.files.importing.demand.long_table import is_long_table, pair_role
+from turnback_service.files.importing.demand.long_table import is_long_table, pair_role, with_trips
 from turnback_service.files.importing.errors import UnusableInputError
 from turnback_service.files.importing.gtfs.archive import feeds_at
 from turnback_service.files.importing.gtfs.calendar import Calendar
@@ -87,6 +87,9 @@ def demand_contents(
             if not (supplied := supplied_header(table.head, finder, reading)):
                 return found
             header = supplied
+        if "trips" not in header.columns:
+            with suppress(UnusableInputError):
+                header = with_trips(table.head, header, reading)
         columns, records = records_below(table, header.row, reading)
         for each in Fields(columns, records, table.head, header, reading).all:
             found.columns.setdefault(

@@ -34,6 +34,8 @@ class PlanRequest:
             text("This plans one hour. A day needs demand for each of its periods.", "note")
         seconds = usual_seconds(project, slot)
         self._seconds = field(ui.number("Search for up to, in seconds", value=seconds))
+        if project.closed and slot == "plan":
+            text("While a station is closed, plans are not set beside today's service.", "note")
         if workspace.server:
             text(f"It runs on the service at {workspace.server.address}.", "note")
         self._fault, search = fault_label(), workspace.search
@@ -64,6 +66,8 @@ async def started(workspace: Workspace, project: Project, **asked: Any) -> str:
     try:
         await to_thread(workspace.start, project, **asked)
     except InvalidInputError as error:
+        if any(each.path.startswith("starting_scheme") for each in error.faults):
+            return f"The search cannot start from these routes: {messages_of(error)}"
         return messages_of(error, with_places=True).replace("time_limit_seconds:", "The time")
     return ""
 

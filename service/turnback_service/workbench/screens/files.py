@@ -98,6 +98,10 @@ class _Files:
 
     def _drop(self, key: str, heading: str, name: str, remark: str) -> None:
         async def take(paths: list[Path]) -> None:
+            if key == "line" and paths[0].suffix.lower() == ".json":
+                await to_thread(self._workspace.open_files, paths)
+                ui.navigate.to("/")
+                return
             await to_thread(self._draft.add, key, paths[0])
             await self.show()
 
@@ -112,6 +116,7 @@ class _Files:
     async def _read(self) -> None:
         if self._questions:
             self._questions.keep_names()
+            self._questions = None
         self._wait("Reading the files")
         await to_thread(self._draft.read)
         await self.show()

@@ -30,6 +30,7 @@ def frame(workspace: Workspace, path: str) -> ui.element:
     ui.colors(primary=BLUE, negative="#b3243c")
     ui.add_css(f":root {{ {''.join(f'--{name}: {value};' for name, value in _COLOURS.items())} }}")
     ui.add_head_html('<link rel="stylesheet" href="/static/workbench.css">')
+    ui.on_exception(_say_it_failed)
     project = workspace.project
     with box("steps", "header"):
         text("Turnback", "brand")
@@ -43,3 +44,9 @@ def frame(workspace: Workspace, path: str) -> ui.element:
         ui.spinner(size="16px")
         text(compiling(""))
     return box("screen", "main")
+
+
+def _say_it_failed(error: Exception) -> None:
+    """Or the page would wait for ever. The terminal has the traceback."""
+    words = f"That failed: {error!r}. Your work is kept: reload the page."
+    ui.notify(words, type="negative", timeout=0, close_button=True)

@@ -172,7 +172,7 @@ class ImportForm:
                 values = {each: each for each in varying.get(name, [])[:_MOST_VALUES]}
                 rows = field(_select(name, values, choices.get(where), several=True))
                 rows.props["placeholder"] = "" if choices.get(where) else "All, or a range: A..B"
-                how = _select(f"Several of {name}", COMBINATIONS, choices.get(combine), typed=False)
+                how = _select(f"Combine {name}", COMBINATIONS, choices.get(combine), typed=False)
                 self._follow(where, rows)
                 self._follow(combine, field(how))
 

@@ -7,7 +7,7 @@ from nicegui import ui
 
 from turnback_service.files.importing.demand.aliases import ELSEWHERE
 from turnback_service.workbench.screens.import_form import ImportForm
-from turnback_service.workbench.widgets.parts import box, button, field, text
+from turnback_service.workbench.widgets.parts import box, button, field, paragraphs, text
 from turnback_service.workbench.work.draft import Draft
 from turnback_service.workbench.work.import_options import Choices, labelled, offered_in
 
@@ -25,38 +25,30 @@ class Questions:
     ) -> None:
         self._draft, self._read = draft, read
         self._names = draft.guesses() if draft.asks_for_names else {}
-        self._before = dict(self._names)
+        self._corrections: dict[str, str] = {}
         with box("body").style("padding: 16px 32px"):
             if self._names:
-                self._match_names(form, stations)
+                self._match_names(form, stations, lines)
                 return
             text("The import needs your answer", "title")
-            for line in lines:
-                if offer := offered_in(line):
+            with box("notice stack").props("role=alert"):
+                paragraphs(labelled(line) for line in lines if not offered_in(line))
+            with box("across wrap"):
+                for offer in filter(None, map(offered_in, lines)):
                     ends = f", {offer['from']} to {offer['to']}" * bool(offer["from"])
                     label = (" and ".join(offer["route"]) + ends).removeprefix(", ")
-                    button(label, partial(self._take, offer)).classes("self-start")
-                else:
-                    text(labelled(line), "notice").props("role=alert")
+                    button(label, partial(self._take, offer))
             form.of_the_questions()
 
     def keep_names(self) -> None:
-        """Unless the network has just been added, on which the unknown ones may well be."""
         if self._names:
-            is_same_network = self._draft.network_is_as_read
-            self._draft.match_names(
-                {
-                    label: station or ELSEWHERE
-                    for label, station in self._names.items()
-                    if is_same_network or station != self._before[label]
-                }
-            )
+            self._draft.match_names(self._corrections)
 
     async def _take(self, offer: Choices) -> None:
         self._draft.choose(offer)
         await self._read()
 
-    def _match_names(self, form: ImportForm, stations: list[str]) -> None:
+    def _match_names(self, form: ImportForm, stations: list[str], lines: list[str]) -> None:
         blank = [label for label, station in self._names.items() if not station]
         text("Match the demand's names to stations", "title")
         text(
@@ -65,6 +57,8 @@ class Questions:
             "keep the passengers who change."
         )
         form.of_the_questions(without=("aliases", "drop-unknown"))
+        with ui.expansion("What the import found"):
+            paragraphs((labelled(each) for each in lines if "--" not in each), "note")
         guessed = [label for label in self._names if label not in blank]
         labels = [*blank[: max(0, _MOST_NAMES - len(guessed))], *guessed[:_MOST_NAMES]]
         known = sorted(set(stations)) if len(stations) <= _MOST_STATIONS else []
@@ -86,6 +80,6 @@ class Questions:
             with_input=True,
             new_value_mode="add-unique",
             key_generator=lambda typed: typed,
-            on_change=lambda event: self._names.update({label: event.value}),
+            on_change=lambda event: self._corrections.update({label: event.value}),
         )
         field(made).props["aria-label"] = f"Station for {label}"

@@ -40,7 +40,7 @@ class SettingFields:
         return made
 
     def number(self, label: str, value: float | None, change: Change, own: str = "") -> ui.number:
-        made = ui.number(label, value=value).props("step=any")
+        made = ui.number(label or None, value=value).props("step=any")
         self._follow(made, change, own)
         return made
 

@@ -8,7 +8,12 @@ from typing import Any
 from nicegui import events, ui
 
 from turnback_service.workbench.screens.asking import say_if_outdated, started, usual_seconds
-from turnback_service.workbench.screens.timetable_panel import Chosen, TrainPanel, cost_panel
+from turnback_service.workbench.screens.timetable_panel import (
+    Chosen,
+    TrainPanel,
+    conflicts_panel,
+    cost_panel,
+)
 from turnback_service.workbench.widgets.parts import (
     box,
     button,
@@ -17,11 +22,12 @@ from turnback_service.workbench.widgets.parts import (
     icon_button,
     messages_of,
     next_step,
+    paragraphs,
     side_pane,
     title,
     waiting,
 )
-from turnback_service.workbench.widgets.time_distance import TimeDistance
+from turnback_service.workbench.widgets.time_distance import KEYS, TimeDistance
 from turnback_service.workbench.work.drawing import drawing_of
 from turnback_service.workbench.work.edits import Edit, copy_of, stop_toggled
 from turnback_service.workbench.work.lateness import after_hold, on_average
@@ -66,9 +72,12 @@ class _Timetable:
         with side_pane(320):
             with box("body"):
                 say_if_outdated(project, plan)
-                self._cost = box("stack").props("role=status")
-                self._fault = fault_label()
+                self._cost = box("").props("role=status")
                 self._train = TrainPanel(self._edit, self._copy, self._hold, self._choose)
+                self._fault = fault_label()
+                self._conflicts = box("stack conflicts")
+                with ui.expansion("Keys", value=True), box("keys"):
+                    paragraphs(each for pair in KEYS.items() for each in pair)
             with box("foot").style("padding: 10px 12px; gap: 8px"):
                 button("Improve from here", self._improve)
                 next_step("Next: export", lambda: ui.navigate.to("/export"))
@@ -85,7 +94,7 @@ class _Timetable:
         with box("toolbar"):
             if plan.alternatives:
                 choice = ui.select(plan.alternatives, label="Alternative", value=self._name)
-                field(choice).style("width: 230px").on_value_change(self._switch)
+                field(choice).style("width: 260px").on_value_change(self._switch)
             self._path = field(ui.select({0: ""}, label="Path", value=0)).style("width: 250px")
             self._path.on_value_change(lambda e: self._diagram.props.update(path=e.value or 0))
             self._colouring = field(ui.select(_COLOURINGS, label="Colour", value="route"))
@@ -135,9 +144,12 @@ class _Timetable:
         assert version.schedule
         with self._cost.clear():
             cost_panel(version)
+        with self._conflicts.clear():
+            conflicts_panel(version)
         self._undo.enabled = bool(version.history.done)
         self._redo.enabled = version.history.done < len(version.history.edits)
-        self._drawing = await to_thread(drawing_of, version.subject, version.schedule)
+        planned = self._plan.as_planned(self._name).subject
+        self._drawing = await to_thread(drawing_of, version.subject, version.schedule, planned)
         paths = dict(enumerate(each["name"] for each in self._drawing["paths"]))
         self._path.set_options(paths, value=self._path.value if self._path.value in paths else 0)
         self._path.visible = len(paths) > 1

@@ -17,7 +17,6 @@ from turnback_service.workbench.widgets.parts import (
     paragraphs,
     text,
 )
-from turnback_service.workbench.widgets.time_distance import KEYS
 from turnback_service.workbench.work.saved_plan import Version
 
 _MOST_VIOLATIONS, _STEP_SECONDS, _LONGEST_HOLD_MINUTES = 30, 30, 60
@@ -32,21 +31,25 @@ class Chosen(NamedTuple):
 
 
 def cost_panel(version: Version) -> None:
+    """Its height never changes, so the buttons under it stay under the pointer."""
     subject = version.subject
-    total = figure(subject.service.cost, "total")
-    with box(""):
-        text(f"Total cost {subject.per}", "note")
-        text("No cost" if total is None else subject.money(total), "figure")
+    total, broken = figure(subject.service.cost, "total"), len(subject.violations)
+    text(f"Total cost {subject.per}", "note")
+    text("No cost" if total is None else subject.money(total), "figure")
+    with box("across"):
         text(counted(subject.service.figures.trains_needed, "train"), "note")
+        rules = counted(broken, "conflict") if broken else "It keeps every rule."
+        text(rules, "note fault text-bold" if broken else "note")
+
+
+def conflicts_panel(version: Version) -> None:
+    violations = version.subject.violations
     paragraphs(filter(None, [version.change]))
-    if not (violations := subject.violations):
-        text("It keeps every rule.", "note")
-        return
-    text(f"Conflicts: {len(violations):,}", "heading fault")
-    with box("stack conflicts").props("tabindex=0"):
-        paragraphs((each.message for each in violations[:_MOST_VIOLATIONS]), "notice")
-        if more := violations[_MOST_VIOLATIONS:]:
-            text(f"The report has {len(more):,} more.", "note")
+    paragraphs((each.message for each in violations[:_MOST_VIOLATIONS]), "notice")
+    if more := violations[_MOST_VIOLATIONS:]:
+        text(f"The report has {len(more):,} more.", "note")
+    if version.history.done:
+        paragraphs(version.subject.service.notices, "note")
 
 
 class TrainPanel:
@@ -72,8 +75,6 @@ class TrainPanel:
             else:
                 text("Click a train, or drag it in time", "heading")
                 text("Scroll to zoom, and drag the background to pan.", "note")
-            with ui.expansion("Keys", value=not trip), box("keys"):
-                paragraphs(each for pair in KEYS.items() for each in pair)
 
     async def hold(self) -> None:
         if not self._shown:

@@ -5,15 +5,16 @@ const TOP = 26;
 
 export default {
   template: `
-    <div class="line-diagram"><svg :height="y(line.stations.length - 0.4)">
+    <div class="line-diagram"><svg :height="y(rows - 0.4)">
+      <text class="faint" :x="barsAt(0) - 14" y="8" text-anchor="end">Passengers an hour:</text>
       <g v-for="(way, index) in ['Outbound ↓', 'Inbound ↑']">
-        <text class="faint" :x="barsAt(index)" y="8">{{ way }} an hour</text>
+        <text class="faint" :x="barsAt(index)" y="8">{{ way }}</text>
         <g v-for="section in line.sections">
           <title>{{ section.name }}: {{ section.loads[index].toLocaleString("en") }}</title>
-          <rect :x="barsAt(index)" :y="y(section.rows[1] - 0.5) - thickness / 2" :height="thickness"
+          <rect :x="barsAt(index)" :y="y(section.gap + 0.5) - thickness / 2" :height="thickness"
             :width="bar(section.loads[index])" :fill="index ? 'var(--orange)' : 'var(--blue)'" rx="1.5"/>
           <text class="faint" :x="barsAt(index) + bar(section.loads[index]) + 4"
-            :y="y(section.rows[1] - 0.5)">{{ section.loads[index].toLocaleString("en") }}</text>
+            :y="y(section.gap + 0.5)">{{ section.loads[index].toLocaleString("en") }}</text>
         </g>
       </g>
       <polyline v-for="section in line.sections" :points="track(section)" fill="none"
@@ -37,8 +38,11 @@ export default {
     lanes() {
       return 1 + Math.max(...this.line.sections.map((each) => each.lane));
     },
+    rows() {
+      return Math.max(this.line.stations.length, ...this.line.sections.map((each) => each.gap + 1.5));
+    },
     pitch() {
-      return Math.min(40, Math.max(14, (this.height - TOP) / this.line.stations.length));
+      return Math.min(64, Math.max(14, (this.height - TOP) / this.rows));
     },
     thickness() {
       return Math.min(14, this.pitch - 5);

@@ -7,6 +7,8 @@ const KEY_SECONDS = 30;
 const FINE_SECONDS = 5;
 const LEAST_DRAG = 4;
 
+const byName = (a, b) => a.name.localeCompare(b.name, "en", { numeric: true });
+
 export default {
   template: `
     <div class="time-distance">
@@ -95,7 +97,7 @@ export default {
       pen.globalAlpha = 1;
       if (held) painting.paintLateTrips(pen, view, held);
       const colouring = held ? "lateness" : this.colouring;
-      this.legend = view.drawing[colouring === "route" ? "routes" : colouring];
+      this.legend = view.drawing[colouring] ?? view.drawing.routes.toSorted(byName);
       this.painted = view.lines.length;
       this.hours = `${clock(view.from, false)} to ${clock(view.to, false)}`;
     },
@@ -182,12 +184,13 @@ export default {
       const { names, routes } = this.view.drawing;
       const time = (moment) => clock(trip.times[moment] + repeat);
       const last = trip.stations.length - 1;
-      const route = routes[trip.route]?.name ?? "empty run";
+      const route = routes[trip.route]?.name ?? "An empty run";
       const here = trip.stops[at] ? `${time(2 * at)} to ${time(2 * at + 1)}` : `passes at ${time(2 * at)}`;
       const load = trip.loads[Math.min(at, last - 1)];
       const share = Math.round((100 * load) / trip.capacity);
       return [
-        trip.id ? `Trip ${trip.id} · ${route}` : route,
+        trip.id && `Trip ${trip.id}`,
+        route,
         `${names[trip.stations[0]]} ${time(1)} → ${names[trip.stations[last]]} ${time(2 * last)}`,
         `${names[trip.stations[at]]}: ${here}`,
         trip.capacity && `${load.toLocaleString("en")} on board, ${share}% full`,

@@ -13,8 +13,9 @@ import tomli_w
 from turnback_service.files.importing import contents
 from turnback_service.files.importing.check import Check
 from turnback_service.files.importing.contents import Contents
-from turnback_service.files.importing.demand.aliases import write_draft
+from turnback_service.files.importing.demand.aliases import ELSEWHERE, read_aliases, write_draft
 from turnback_service.files.importing.errors import UnusableInputError
+from turnback_service.files.importing.names import folded
 from turnback_service.files.importing.reading import Reading
 from turnback_service.files.importing.settings import Settings
 from turnback_service.library.arguments import refuse
@@ -31,7 +32,7 @@ from turnback_service.workbench.work.import_options import (
 from turnback_service.workbench.work.uploads import plain_name
 from turnback_solver import Problem
 
-_GUESSES = "guessed-names.csv"
+_GUESSES, _NAMES = "guessed-names.csv", "matched-names.csv"
 _OUTPUTS = {"output": "problem.json", "save-settings": "settings.toml"}
 _FEED_OUTPUTS = {"scheme-output": "scheme.json", "schedule-output": "trips.json"}
 _IN_A_SETTINGS_FILE = [
@@ -45,8 +46,7 @@ _IN_A_SETTINGS_FILE = [
 _OF_THE_DEMAND = ("where", "period", "combine", "period-times", "sheet", "lookup", "hours")
 _OF_THE_NETWORK = "route", "from", "to", "network", "network-route", "other-line", "sheet"
 _OF_THE_LINE = (
-    "gtfs",
-    "stations",
+    *("gtfs", "stations", "set", "aliases"),
     *(k for k, o in OPTIONS.items() if o.needs in ("gtfs", "stations")),
 )
 
@@ -74,10 +74,6 @@ class Draft:
     def is_current(self) -> bool:
         """Whether the outcome is that of the choices as they now are."""
         return self.choices == self._choices_read
-
-    @property
-    def network_is_as_read(self) -> bool:
-        return all(self.choices.get(key) == self._choices_read.get(key) for key in _OF_THE_NETWORK)
 
     @property
     def asks_for_names(self) -> bool:
@@ -108,18 +104,23 @@ class Draft:
             value = [*self.choices.get(key, ()), name] if key == "other-line" else name
             self.choose(changes | {key: value})
 
-    def match_names(self, stations: dict[str, str]) -> None:
-        path = self.files / self._free_name("names.csv", "aliases")
-        path.unlink(missing_ok=True)
-        write_draft(path, stations)
-        self.choose({"aliases": path.name})
+    def match_names(self, corrections: dict[str, str]) -> None:
+        """Takes the guesses too, unless they were made for other lines than are now chosen."""
+        guesses = self.guesses()
+        if self._network_has_changed:
+            given = (
+                read_aliases(self.files / name, Reading())
+                if (name := self.choices.get("aliases"))
+                else {}
+            )
+            guesses = {label: each for label, each in guesses.items() if folded(label) in given}
+        self._write_names(
+            {label: each or ELSEWHERE for label, each in guesses.items()} | corrections
+        )
 
     def guesses(self) -> dict[str, str]:
         """Each name that was matched or is unknown, with its station or a blank."""
-        if not (path := self.outputs / _GUESSES).exists():
-            return {}
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            return dict(row[:2] for row in list(csv.reader(file))[1:])
+        return _names_in(self.outputs / _GUESSES)
 
     def contents(self) -> tuple[Contents, Contents]:
         """Of the line's file and the demand's."""
@@ -137,6 +138,10 @@ class Draft:
 
     def read(self) -> None:
         with self._lock:
+            if self._network_has_changed and self.choices.get("aliases") == _NAMES:
+                # What was on no line may now be on one.
+                names = _names_in(self.files / _NAMES).items()
+                self._write_names({label: each for label, each in names if each != ELSEWHERE})
             choices = self.choices
             shutil.rmtree(self.outputs, ignore_errors=True)
             storage.make_folder(self.outputs)
@@ -159,6 +164,15 @@ class Draft:
             for mark in ("- ", "Warning: ")
         )
         return Imported(load_problem(self.outputs / "problem.json"), Check(findings, warnings))
+
+    @property
+    def _network_has_changed(self) -> bool:
+        return any(self.choices.get(key) != self._choices_read.get(key) for key in _OF_THE_NETWORK)
+
+    def _write_names(self, stations: dict[str, str]) -> None:
+        (self.files / _NAMES).unlink(missing_ok=True)
+        write_draft(self.files / _NAMES, stations)
+        self.choose({"aliases": _NAMES if stations else None})
 
     def _flags(self) -> Flags:
         outputs = _OUTPUTS | (_FEED_OUTPUTS if "gtfs" in self.choices else {})
@@ -192,7 +206,12 @@ class Draft:
     def _free_name(self, name: str, key: str) -> str:
         own = ("gtfs", "stations") if key in ("gtfs", "stations") else (key,)
         taken = [value for other, value in self.choices.items() if other not in own]
-        while name in (*taken, *self.choices.get("other-line", ()), "flat"):
+        while name in (
+            *taken,
+            *self.choices.get("other-line", ()),
+            "flat",
+            _NAMES * (key != "aliases"),
+        ):
             name = f"_{name}"
         return name
 
@@ -203,6 +222,13 @@ class Draft:
             "choices_read": self._choices_read,
         }
         storage.write_notes(self._folder / "notes.json", notes)
+
+
+def _names_in(path: Path) -> dict[str, str]:
+    if not path.exists():
+        return {}
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        return {row[0]: row[1] for row in list(csv.reader(file))[1:] if row[1:]}
 
 
 def _from_settings(path: Path) -> Choices:

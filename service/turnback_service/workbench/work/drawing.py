@@ -1,8 +1,9 @@
 """A timetable as the plain lists that the time-distance diagram draws."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, count
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from turnback_service.report.day.times import HOUR
 from turnback_service.report.loads import capacity_of, every_trip, has_loads
 from turnback_service.report.page import canvas
 from turnback_service.report.page.train_lines import CLASS_TOPS, LOAD_CLASSES
-from turnback_service.report.routes import path_name, routes_of, through_routes
+from turnback_service.report.routes import ShownRoute, path_name, routes_of, through_routes
 from turnback_service.report.subject import Subject
 from turnback_solver import Schedule
 from turnback_solver.service_api import PUNCTUAL_SECONDS
@@ -25,7 +26,7 @@ _SAME_TRIP_SECONDS = 120
 _LATENESS_TOPS = 15, 30, 60, PUNCTUAL_SECONDS
 
 
-def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
+def drawing_of(subject: Subject, schedule: Schedule, planned: Subject) -> dict[str, Any]:
     """A trip has the id that it has in the schedule, or none if pricing added it."""
     trips = every_trip(subject.service)
     given = [
@@ -33,7 +34,7 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
         for each in schedule.trips
     ]
     found = matched(keys_of(subject), given, subject.is_day)
-    own, others = [*routes_of(subject, subject.scheme)], [*through_routes(subject)]
+    own, others = [*_numbered_as(planned, subject)], [*through_routes(subject)]
     loaded, drawn = has_loads(subject.service), []
     for (trip, through), match in zip(trips, found, strict=True):
         runs_empty = trip.empty or not loaded
@@ -53,7 +54,11 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
         "names": subject.names,
         "paths": _paths(subject, [each.path for each in (*own, *others)]),
         "routes": [
-            {"name": each.caption, "colour": canvas.colour_of(each), "dashed": each.through}
+            {
+                "name": f"Route {each.caption}",
+                "colour": canvas.colour_of(each),
+                "dashed": each.through,
+            }
             for each in (*own, *others)
         ],
         "load": _classes([name for name, _, _ in LOAD_CLASSES], CLASS_TOPS),
@@ -67,6 +72,15 @@ def drawing_of(subject: Subject, schedule: Schedule) -> dict[str, Any]:
         ],
         "trips": drawn,
     }
+
+
+def _numbered_as(planned: Subject, subject: Subject) -> Iterator[ShownRoute]:
+    """Pricing numbers routes anew, but an edit should not change the colours of the others."""
+    numbers = {(*r.stops, r.train_type): r.number for r in routes_of(planned, planned.scheme)}
+    unused = count(len(planned.scheme.routes) + 1)
+    for route in routes_of(subject, subject.scheme):
+        number = numbers.pop((*route.stops, route.train_type), None)
+        yield route if subject is planned else replace(route, number=number or next(unused))
 
 
 def _events(subject: Subject, trip: Trip) -> dict[str, list[int]]:

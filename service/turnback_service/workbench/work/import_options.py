@@ -48,7 +48,7 @@ OPTIONS = {
     "set stop_seconds": Option("Time of a stop, in seconds", ""),
     "sheet": Option("Sheet of demand", "demand", "one", "Default: the first"),
     "lookup": Option("OMX lookup", "demand"),
-    "hours": Option("Hours covered", "demand", hint="Default: what the table says, or 1"),
+    "hours": Option("Hours covered", "demand", hint="Default: as the table says"),
     "scale": Option("Multiply trips by", "demand"),
     "transpose": Option(
         "Origins", "demand", "one", values={"no": "Are the rows", "yes": "Are the columns"}
@@ -78,6 +78,11 @@ _OTHER_LABELS = {
     **COMBINATIONS,
 }
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]+)(?: ([a-z_]+)=)?")
+# A field is labelled with its column or period, so the flag's own argument says too much.
+_ARGUMENT = r"""(?:"([^"]*)"|([^\s,;)]*[^\s,;).]))"""
+_OF_A_COLUMN = re.compile(
+    rf"--(where|period-times|{'|'.join(COMBINATIONS)}) (?!and |or ){_ARGUMENT}"
+)
 _COMMAND = "turnback import "
 
 
@@ -111,7 +116,9 @@ def flags_of(choices: Choices) -> Flags:
 def asked_in(lines: Iterable[str]) -> list[str]:
     """The keys of the options that these messages name."""
     keys: list[str] = []
-    for flag, name in (each for line in lines for each in _FLAG.findall(line)):
+    for flag, name in (
+        each for line in lines if not offered_in(line) for each in _FLAG.findall(line)
+    ):
         keys.append(f"{flag} {name}" if name and flag in ("column", "set") else flag)
         keys += {
             "profile": ["flat"],
@@ -132,7 +139,14 @@ def labelled(line: str) -> str:
         text = OPTIONS[flag].label if flag in OPTIONS else _OTHER_LABELS.get(flag)
         return f"“{text}”{f' {name}=' if name else ''}" if text else match[0]
 
-    return _FLAG.sub(label, line)
+    def of_a_column(match: re.Match[str]) -> str:
+        name, equals, value = (match[2] or match[3] or "").partition("=")
+        if match[1] in COMBINATIONS:
+            return f"“{COMBINATIONS[match[1]]}”"
+        heading = name if match[1] == "where" else option_of(f"{match[1]} {name}").label
+        return f"“{heading}”: {value}" if equals else match[0]
+
+    return _FLAG.sub(label, _OF_A_COLUMN.sub(of_a_column, line)).replace(": HEADING", "")
 
 
 def offered_in(line: str) -> Choices | None:

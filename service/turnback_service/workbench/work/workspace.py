@@ -27,6 +27,7 @@ from turnback_solver import Fault, InvalidInputError, Problem, warm_up
 from turnback_solver.service_api import raise_if_any, scheme_faults, under
 
 _CLOSING_SECONDS = 15
+_UPLOADING = "turnback-uploading"
 
 
 class Workspace:
@@ -39,7 +40,8 @@ class Workspace:
         except BlockingIOError:
             self._claim.close()
             refuse(str(folder), "is in use by another workbench; stop it, or give --folder")
-        self.draft = Draft(self.folder / "draft")
+        shutil.rmtree(self.folder / _UPLOADING, ignore_errors=True)
+        self.draft = Draft(self.folder / "turnback-import")
         self.search: Search | None = None
         self.project: Project | None = None
         self.is_compiling, self._ready = False, Event()
@@ -60,7 +62,8 @@ class Workspace:
         Thread(target=work, daemon=True).start()
 
     def scratch(self) -> TemporaryDirectory[str]:
-        return TemporaryDirectory(prefix="scratch-", dir=self.folder)
+        storage.make_folder(self.folder / _UPLOADING)
+        return TemporaryDirectory(dir=self.folder / _UPLOADING)
 
     def names(self) -> dict[str, str]:
         """Of the projects, by their keys, with the one that was changed last first."""

@@ -66,7 +66,7 @@ def long_table_counts(
     if is_wide or choice.count_rows:
         header = replace(header, columns={role: header.columns[role] for role in _ENDS})
     elif "trips" not in header.columns:
-        header = _with_trips(grid, header, reading)
+        header = with_trips(grid, header, reading)
     columns, records = records_below(table, header.row, reading)
     if units:
         reading.assume(f"Row {units.number} of {grid.path.name} holds units, not trips.")
@@ -89,7 +89,7 @@ def _row_of_units(grid: Grid, header: Header, finder: StationFinder) -> Row | No
     return None if any(finder.candidates(text) for text in row.texts() if text) else row
 
 
-def _with_trips(grid: Grid, header: Header, reading: Reading) -> Header:
+def with_trips(grid: Grid, header: Header, reading: Reading) -> Header:
     """A heading may say more than ours do, as "Riders, average weekday" does."""
     rows, headings = (
         [row for row in grid.rows if row.number > header.row.number],

@@ -33,7 +33,10 @@ export class View {
     this.limits = drawing.period
       ? [0, 6 * HOUR]
       : [Math.min(...times) - HOUR / 4, Math.max(...times) + HOUR / 4];
-    if (this.from === undefined) this.fit();
+    if (this.from !== undefined) return;
+    this.fit();
+    // A whole day is too thick to read, so it opens on its morning.
+    if (!drawing.period) this.moveTo(this.limits[0], 4 * HOUR);
   }
 
   // A hop leaves the trip's station `at`, and joins two rows of the path.
