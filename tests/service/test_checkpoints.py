@@ -70,7 +70,7 @@ def test_a_job_cancelled_between_workers_gives_the_plans_that_it_showed(compiled
 @pytest.mark.exhaustive
 def test_a_resumed_job_ends_with_plans_as_good_as_it_showed(database, tmp_path, kind):
     with serving(tmp_path, *database, "--workers", 0) as server:
-        job_id = submit(server, plan_request(kind, seconds=6))
+        job_id = submit(server, plan_request(kind, seconds=15))
         with working(tmp_path, *database, "--worker-timeout", 2):
             until_several_plans(server, job_id)
             wait_for(lambda: job(server, job_id).progress.elapsed_seconds > 3)
