@@ -45,7 +45,9 @@ plugins:
 nav:
   - index.md
   - Planners:
-      - Tutorial: tutorial.md
+      - Tutorial: workbench-tutorial.md
+      - workbench.md
+      - "Tutorial: the command line": tutorial.md
       - "Tutorial: a day": day-tutorial.md
       - plans.md
       - days.md

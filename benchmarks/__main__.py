@@ -20,6 +20,7 @@ SUITES = (
     "what_ifs",
     "days",
     "branches",
+    "workbench",
     "limits",
     "importing",
     "footprint",

@@ -13,6 +13,7 @@ import pytest
 from tests.deploy.shipped import SHIPPED
 from tests.deploy.tools import ROOT, run
 from tests.service.harness import Service
+from tests.support.workbench import Planner, chromium, workbench
 
 CLEAN = {
     name: value
@@ -61,3 +62,21 @@ def test_it_solves_serves_and_reports_outside_the_checkout(venv, tmp_path):
         for result in (served, (tmp_path / "result.json").read_text())
     ]
     assert costs[0] == pytest.approx(costs[1], rel=1e-4)
+
+
+def test_the_workbench_is_an_extra_that_needs_no_other_host(venv, tmp_path):
+    outside = {"env": CLEAN, "cwd": tmp_path}
+    without = subprocess.run([venv / "bin/turnback", "workbench"], capture_output=True, **outside)
+    assert b"pip install 'turnback[workbench]'" in without.stderr
+
+    extra = f"turnback[workbench] @ git+{ROOT.as_uri()}"
+    run(venv / "bin/pip", "install", "--no-compile", extra, **outside)
+    with workbench(tmp_path, python=venv / "bin/python", **outside) as bench, chromium() as browser:
+        planner = Planner(browser, bench)
+        planner.example("Valley line")
+        planner.click("Use this line")
+        planner.click("Canal Junction")
+        planner.plan(seconds=2)
+        planner.open_timetable()
+    assert planner.errors == []
+    assert [each for each in planner.requests if not each.startswith(bench.origin)] == []

@@ -125,7 +125,7 @@ def settings_document(problem: Problem) -> dict[str, Any]:
     for key, field in SETTING_FIELDS.items():
         if (value := Setting(key).value_in(problem)) is not None:
             group = document.setdefault(key.partition(".")[0], {})
-            group[field.name] = int(value) if field.kind is bool else value
+            group[field.name] = value
     return document
 
 
