@@ -77,7 +77,7 @@ def edit_row(planner: Planner, what: str, count: int, most: float | None) -> Row
         planner.page.evaluate(_TIME_AN_EDIT)
         planner.drag(x, y, 8)
         seconds.append(planner.page.evaluate("window.edited") / 1000)
-        planner.page.locator(".q-linear-progress").wait_for(state="hidden")
+        planner.wait_for_edits()
     return Row(
         f"From dropping a train to the new cost of {what}, on 37 stations",
         f"{statistics.median(seconds):.2f} s; the slowest of {count}, {max(seconds):.2f} s",

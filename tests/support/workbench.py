@@ -151,6 +151,9 @@ class Planner:
         expect(self.plot).to_be_visible()
         expect(self.plot).not_to_have_attribute("data-trips", "0")
 
+    def wait_for_edits(self):
+        expect(self.page.get_by_role("progressbar")).to_be_hidden()
+
     def choose_train(self, *, stations_on=0):
         """The next one, by the keyboard. Gives the point of its station on the screen."""
         self.plot.focus()

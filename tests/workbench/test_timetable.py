@@ -92,6 +92,19 @@ def test_the_keyboard_makes_each_edit_and_a_restart_keeps_them(session, forked, 
         expect_cost(planner, problem, stopping)
 
 
+def test_the_panel_turns_a_stop_off_and_removes_a_train(planner, planned):
+    planner.choose_train()
+    trip = chosen_trip(planner)
+    planner.select("At", "Town Hall")
+    planner.tick("Stops")
+    passing = turnback.skip_stop(planned.problem, planned.schedule, trip, "Town Hall")
+    expect_cost(planner, planned.problem, passing)
+    expect(planner.page.get_by_role("checkbox", name="Stops")).not_to_be_checked()
+    planner.click("Remove it")
+    expect_cost(planner, planned.problem, turnback.remove_trip(passing, trip))
+    planner.sees("Click a train")
+
+
 def test_it_zooms_pans_and_shows_each_path_and_colouring(planner):
     expect(planner.plot).to_have_attribute("data-hours", "00:00 to 01:00")
     planner.click("Zoom in")

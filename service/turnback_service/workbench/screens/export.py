@@ -120,6 +120,9 @@ def _feed(project: Project, subject: Subject) -> None:
     with box("body"):
         text("A GTFS feed", "title")
         text("The timetable, for journey planners and other tools.", "note")
+        if not all(each.HasField("latitude") for each in subject.problem.line.stations):
+            text("A feed needs each station's position. Give them under Railway, or in the "
+                 "table of stations, and plan again.", "notice")
         with box("halves"):
             inputs = {
                 flag: field(ui.input(label, value=values.get(flag, "")), hint)

@@ -210,7 +210,7 @@ class _Timetable:
         lines, summary = await to_thread(
             after_hold, problem, version, trip, chosen.at, chosen.repeat, seconds
         )
-        if version is self._version and chosen == self._chosen:
+        if version is self._version and self._chosen and chosen.trip == self._chosen.trip:
             self._tell("showHeld", lines)
         return summary
 

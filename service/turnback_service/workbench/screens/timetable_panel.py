@@ -19,7 +19,7 @@ from turnback_service.workbench.widgets.parts import (
 )
 from turnback_service.workbench.work.saved_plan import Version
 
-_MOST_VIOLATIONS, _STEP_SECONDS, _LONGEST_HOLD_MINUTES = 30, 30, 60
+_MOST_VIOLATIONS, _LONGEST_HOLD_MINUTES = 30, 60
 
 
 class Chosen(NamedTuple):
@@ -48,11 +48,14 @@ def conflicts_panel(version: Version) -> None:
     paragraphs((each.message for each in violations[:_MOST_VIOLATIONS]), "notice")
     if more := violations[_MOST_VIOLATIONS:]:
         text(f"The report has {len(more):,} more.", "note")
-    if version.history.done:
+    # An hour lists trains that no longer balance here, and not as a broken rule.
+    if version.history.done and not version.subject.is_day:
         paragraphs(version.subject.service.notices, "note")
 
 
 class TrainPanel:
+    """Its controls are made once, so that an edit's answer takes away no click or typing."""
+
     def __init__(
         self,
         edit: Callable[..., Awaitable[None]],
@@ -60,55 +63,57 @@ class TrainPanel:
         hold: Callable[[dict[str, Any], Chosen, float], Awaitable[str]],
         choose: Callable[[Chosen | None], None],
     ) -> None:
-        self._edit, self._copy, self._hold, self._choose = edit, copy, hold, choose
-        self._shown: tuple[dict[str, Any], Chosen] | None = None
-        self._box, self._minutes = box("stack"), 5.0
+        self._on_edit, self._on_hold, self._on_choose = edit, hold, choose
+        self._trip: dict[str, Any] = {}
+        self._chosen: Chosen | None = None
+        with box("") as self._advice:
+            text("Click a train, or drag it in time", "heading")
+            text("Scroll to zoom, and drag the background to pan.", "note")
+        with box("card stack").set_visibility(False) as self._card:
+            with box("across").style("gap: 0"):
+                with box("grow"):
+                    self._name, self._leaves = text("", "heading"), text("", "note")
+                icon_button("chevron_left", "30 s earlier", partial(self._edit, "shift", -30))
+                icon_button("chevron_right", "30 s later", partial(self._edit, "shift", 30))
+                icon_button("add", "Add a train like it", copy)
+                icon_button("delete_outline", "Remove it", partial(self._edit, "remove"))
+            with box("across"):
+                self._station = field(ui.select({0: ""}, label="At", value=0)).classes("grow")
+                self._station.on_value_change(self._choose_station)
+                self._stops = ui.checkbox("Stops").props("dense")
+                self._stops.on("update:model-value", partial(self._edit, "toggle"), [])
+            with box("across"):
+                self._minutes = field(ui.number("Hold there, in minutes", value=5)).classes("grow")
+                self._hold_button = button("Hold", self.hold)
+            self._summary = text("", "note")
 
     def show(self, drawing: dict[str, Any], chosen: Chosen | None) -> None:
         trips = (each for each in drawing["trips"] if chosen and each["id"] == chosen.trip)
-        trip, self._shown = next(trips, None), None
-        with self._box.clear():
-            if trip and chosen:
-                self._shown = trip, chosen._replace(at=min(chosen.at, len(trip["stations"]) - 1))
-                with box("card stack"):
-                    self._train(drawing["names"], *self._shown)
-            else:
-                text("Click a train, or drag it in time", "heading")
-                text("Scroll to zoom, and drag the background to pan.", "note")
+        self._trip = trip = next(trips, {})
+        self._chosen, self._summary.text = None, ""
+        self._card.visible, self._advice.visible = bool(trip), not trip
+        if trip and chosen:
+            at = min(chosen.at, len(trip["stations"]) - 1)
+            self._name.text = f"Trip {chosen.trip}"
+            self._leaves.text = f"Leaves {second(trip['times'][1] + chosen.repeat)}"
+            names = (drawing["names"][each] for each in trip["stations"])
+            self._station.set_options(dict(enumerate(names)), value=at)
+            self._stops.value = bool(trip["stops"][at])
+            self._chosen = chosen._replace(at=at)
 
     async def hold(self) -> None:
-        if not self._shown:
-            return
-        summary = self._summary
-        if not 0 < (self._minutes or 0) <= _LONGEST_HOLD_MINUTES:
-            summary.text = f"A hold must be above 0 and at most {_LONGEST_HOLD_MINUTES} minutes."
-            return
-        with busy(self._hold_button):
-            summary.text = await self._hold(*self._shown, 60 * self._minutes)
+        minutes = self._minutes.value or 0
+        if not 0 < minutes <= _LONGEST_HOLD_MINUTES:
+            self._summary.text = f"A hold must be above 0 and at most {_LONGEST_HOLD_MINUTES} min."
+        elif chosen := self._chosen:
+            with busy(self._hold_button):
+                summary = await self._on_hold(self._trip, chosen, 60 * minutes)
+            self._summary.text = summary * (chosen is self._chosen)
 
-    def _train(self, names: list[str], trip: dict[str, Any], chosen: Chosen) -> None:
-        edit, stations = partial(self._edit, trip=chosen.trip), [names[s] for s in trip["stations"]]
-        with box("across").style("gap: 0"):
-            with box("grow"):
-                text(f"Trip {chosen.trip}", "heading")
-                text(f"Leaves {second(trip['times'][1] + chosen.repeat)}", "note")
-            for icon, label, action in (
-                ("chevron_left", "30 s earlier", partial(edit, "shift", seconds=-_STEP_SECONDS)),
-                ("chevron_right", "30 s later", partial(edit, "shift", seconds=_STEP_SECONDS)),
-                ("add", "Add a train like it", self._copy),
-                ("delete_outline", "Remove it", partial(edit, "remove")),
-            ):
-                icon_button(icon, label, action)
-        with box("across"):
-            station = ui.select(dict(enumerate(stations)), label="At", value=chosen.at)
-            field(station).classes("grow")
-            station.on_value_change(lambda event: self._choose(chosen._replace(at=event.value)))
-            stops = ui.checkbox("Stops", value=bool(trip["stops"][chosen.at])).props("dense")
-            stops.on_value_change(partial(edit, "toggle", at=chosen.at))
-        with box("across"):
-            minutes = field(ui.number("Hold there, in minutes", value=self._minutes)).classes(
-                "grow"
-            )
-            minutes.on_value_change(lambda event: setattr(self, "_minutes", event.value))
-            self._hold_button = button("Hold", self.hold)
-        self._summary = text("", "note")
+    async def _edit(self, action: str, seconds: float = 0) -> None:
+        if chosen := self._chosen:
+            await self._on_edit(action, chosen.trip, seconds, chosen.at)
+
+    def _choose_station(self) -> None:
+        if self._chosen:
+            self._on_choose(self._chosen._replace(at=self._station.value))

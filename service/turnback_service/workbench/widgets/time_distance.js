@@ -199,7 +199,7 @@ export default {
     },
     say(lines, x, y) {
       const { width, height } = this.view;
-      const across = x < width - 300 ? { left: `${x + 14}px` } : { right: `${width - x + 14}px` };
+      const across = x < width - 400 ? { left: `${x + 14}px` } : { right: `${width - x + 14}px` };
       const down = y < height - 140 ? { top: `${y + 14}px` } : { bottom: `${height - y + 14}px` };
       this.tip = { lines, place: { ...across, ...down } };
     },
