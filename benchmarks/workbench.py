@@ -21,7 +21,8 @@ TRAINS_AN_HOUR, LEAST_TRIPS = 21, 700
 _TIME_AN_EDIT = """() => {
   const cost = () => document.querySelector(".figure")?.textContent, before = cost();
   window.edited = new Promise((done) => addEventListener("pointerup", ({timeStamp}) => {
-    const look = () => cost() !== before ? done(performance.now() - timeStamp) : requestAnimationFrame(look);
+    const look = () =>
+      cost() === before ? requestAnimationFrame(look) : done(performance.now() - timeStamp);
     look();
   }, {once: true, capture: true}));
 }"""

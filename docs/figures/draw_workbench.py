@@ -23,7 +23,11 @@ COSTS = {
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, workbench(Path(folder)) as bench, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        workbench(Path(folder)) as bench,
+        chromium() as browser,
+    ):
         planner = Planner(browser, bench)
         follow_the_tutorial(planner)
         show_an_hour(planner)
@@ -97,9 +101,7 @@ def save(planner: Planner, name: str) -> None:
     # Ripples and menus take a moment to fade.
     planner.page.wait_for_timeout(1000)
     picture = Image.open(io.BytesIO(planner.page.screenshot())).convert("RGB")
-    picture.quantize(dither=Image.Dither.NONE).save(
-        PICTURES / f"{name}.png", optimize=True
-    )
+    picture.quantize(dither=Image.Dither.NONE).save(PICTURES / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

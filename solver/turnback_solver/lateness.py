@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Hold(NamedTuple):
-    """The train that is due to leave a station for the next at about this time leaves late."""
+    """The train that is due to leave a stop for the next at about this time leaves late."""
 
     station: str
     next_station: str

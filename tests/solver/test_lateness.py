@@ -56,7 +56,7 @@ TRIPS = Schedule(
 
 @pytest.mark.parametrize(("whole_day", "hour"), [(True, 0), (False, 0), (False, 2)])
 def test_a_hold_delays_the_train_behind_by_what_the_gap_cannot_absorb(whole_day, hour):
-    # The next train is 200 s behind and must keep 90 s, so it is 300 - 110 s late. The third is clear.
+    # The next train is 200 s behind and must keep 90 s, so it is 300 - 110 s late.
     hold = Hold("B", "C", 3600 * hour + 700, 300)
     late = lateness_in(PROBLEM, TRIPS, whole_day=whole_day, hold=hold)
     found = sorted((each.planned_seconds[1] - 3600 * hour, each.late_seconds[-2]) for each in late)

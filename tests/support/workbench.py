@@ -1,5 +1,6 @@
 """A real workbench, and headless Chromium to use it. The benchmark and the pictures share this."""
 
+import os
 import re
 import shutil
 import signal
@@ -28,9 +29,11 @@ class Workbench:
 
 
 @contextmanager
-def workbench(folder: Path, *arguments, python=sys.executable, **options):
+def workbench(folder: Path, *arguments, python=sys.executable, browser=None, **options):
     """Ends it with Ctrl-C, as a planner would."""
-    command = [python, "-m", "turnback_service", "workbench", "--no-browser"]
+    command = [python, "-m", "turnback_service", "workbench"]
+    command += [] if browser else ["--no-browser"]
+    options |= {"env": os.environ | {"BROWSER": str(browser)}} if browser else {}
     command += ["--listen", "127.0.0.1:0", "--folder", folder / "work", *arguments]
     with (
         (log := folder / "workbench.log").open("w") as errors,

@@ -115,6 +115,24 @@ def test_each_question_comes_with_the_field_that_answers_it(start, tmp_path):
     planner.read_files(until="1,800 trips an hour ride the line")
 
 
+def test_a_file_can_be_dragged_in_or_picked_by_the_keyboard(start):
+    planner = start()
+    script = """text => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], "dragged.csv"));
+      return transfer;
+    }"""
+    dragged = {"dataTransfer": planner.page.evaluate_handle(script, STATIONS.read_text())}
+    planner.sees("A GTFS feed, or a table").dispatch_event("dragover", dragged)
+    planner.page.locator(".q-uploader__dnd").dispatch_event("drop", dragged)
+    planner.sees("Now add the demand")
+    with planner.page.expect_file_chooser() as opened:
+        planner.page.locator('[data-title="The demand"] .drop-target').press("Enter")
+    opened.value.set_files(DEMAND)
+    planner.sees("Choose what to read")
+    planner.read_files(until="65,451 trips an hour")
+
+
 def test_a_settings_file_fills_the_form_but_names_no_file(start, tmp_path):
     planner, settings, target = start(), tmp_path / "own.toml", tmp_path / "written.json"
     settings.write_text(f'hours = 2\nscheme_output = "{target}"\n[train]\ncapacity = 777\n')

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.service.harness import EXAMPLES, turnback_process
+from tests.service.harness import EXAMPLES, turnback_process, wait_for
 from tests.support.workbench import workbench
 from turnback_service.workbench.work.uploads import MAX_UPLOAD_BYTES, plain_name
 
@@ -46,6 +46,16 @@ def test_the_link_trades_its_token_for_a_cookie_that_scripts_cannot_read(bench):
     response = ask(bench, bench.link.removeprefix(bench.origin))
     assert (response.status, response.headers["Location"]) == (303, "/")
     assert {"HttpOnly", "SameSite=strict"} <= set(response.headers["Set-Cookie"].split("; "))
+
+
+def test_the_browser_is_opened_with_a_token_that_works_once(compiled, tmp_path):
+    browser, opened = tmp_path / "browser", tmp_path / "opened"
+    browser.write_text(f'#!/bin/sh\necho "$1" > {opened}\n')
+    browser.chmod(0o700)
+    with workbench(tmp_path, browser=browser) as bench:
+        link = wait_for(lambda: opened.exists() and opened.read_text().strip())
+        assert link != bench.link
+        assert [ask(bench, link.removeprefix(bench.origin)).status for _ in "12"] == [303, 403]
 
 
 @pytest.mark.parametrize("path", ["/railway", "/railway?token=wrong", "/static/workbench.css"])

@@ -85,7 +85,7 @@ def test_the_keyboard_makes_each_edit_and_a_restart_keeps_them(session, forked, 
         for key in ("Control+z",) * 4 + ("Control+y",):
             press(key)
         expect_cost(planner, problem, passing)
-    with session() as planner:
+    with session(*forked) as planner:
         planner.open_timetable()
         expect_cost(planner, problem, passing)
         planner.click("Redo")
@@ -100,9 +100,20 @@ def test_the_panel_turns_a_stop_off_and_removes_a_train(planner, planned):
     passing = turnback.skip_stop(planned.problem, planned.schedule, trip, "Town Hall")
     expect_cost(planner, planned.problem, passing)
     expect(planner.page.get_by_role("checkbox", name="Stops")).not_to_be_checked()
+    planner.wait_for_edits()
+    planner.click("Hold")
+    planner.sees("A train can be held only at a stop")
     planner.click("Remove it")
     expect_cost(planner, planned.problem, turnback.remove_trip(passing, trip))
     planner.sees("Click a train")
+
+
+def test_a_double_click_turns_a_stop_off(planner, planned):
+    x, y = planner.choose_train(stations_on=1)
+    trip = next(each for each in planned.schedule.trips if each.id == chosen_trip(planner))
+    planner.page.mouse.dblclick(x, y)
+    passing = turnback.skip_stop(planned.problem, planned.schedule, trip.id, trip.stops[1].station)
+    expect_cost(planner, planned.problem, passing)
 
 
 def test_it_zooms_pans_and_shows_each_path_and_colouring(planner):

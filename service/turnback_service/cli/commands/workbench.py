@@ -60,15 +60,13 @@ def workbench(
 
 
 def _service(server: Address, connection: ConnectionFlags) -> "Server":
-    from turnback_service.client import Tls
+    from turnback_service.cli.shared.remote import tls_of, token_of
     from turnback_service.library.server import Server
 
-    tls = Tls(ca=connection.tls_ca, cert=connection.client_cert, key=connection.client_key)
-    file = connection.token_file
     return Server(
         str(server),
-        token=file.read_text(encoding="utf-8-sig", errors="replace").strip() if file else None,
-        tls=tls if connection.tls or tls != Tls() else None,
+        token=token_of(connection),
+        tls=tls_of(connection),
         allow_plaintext_token=connection.allow_plaintext_token,
         patience_seconds=connection.patience,
     )

@@ -52,12 +52,11 @@ def solve(
 
 
 def _client(server: Address, connection: ConnectionFlags) -> Client:
-    tls = Tls(ca=connection.tls_ca, cert=connection.client_cert, key=connection.client_key)
     try:
         return Client(
             str(server),
-            token=_token(connection),
-            tls=tls if connection.tls or tls != Tls() else None,
+            token=token_of(connection),
+            tls=tls_of(connection),
             allow_plaintext_token=connection.allow_plaintext_token,
             patience_seconds=connection.patience,
         )
@@ -68,7 +67,12 @@ def _client(server: Address, connection: ConnectionFlags) -> Client:
         raise CommandError(ExitCode.BAD_INPUT, str(error)) from error
 
 
-def _token(connection: ConnectionFlags) -> str | None:
+def tls_of(connection: ConnectionFlags) -> Tls | None:
+    tls = Tls(ca=connection.tls_ca, cert=connection.client_cert, key=connection.client_key)
+    return tls if connection.tls or tls != Tls() else None
+
+
+def token_of(connection: ConnectionFlags) -> str | None:
     if connection.token_file:
         return connection.token_file.read_text(encoding="utf-8-sig", errors="replace").strip()
     return os.environ.get("TURNBACK_TOKEN", "").strip() or None

@@ -29,7 +29,7 @@ _FEED_FIELDS = {
     "first-date": ("First day", ""),
     "last-date": ("Last day", "Default: the first"),
     "days": ("Days of the week", "Such as mon-fri or sat,sun"),
-    "hours": ("Hours", "When the hour repeats, such as 6-10"),
+    "hours": ("Hours", "To repeat it in, such as 6-10"),
     "agency": ("Operator", ""),
     "agency-url": ("Its web site", ""),
     "timezone": ("Time zone", "Such as Europe/London"),
@@ -121,8 +121,11 @@ def _feed(project: Project, subject: Subject) -> None:
         text("A GTFS feed", "title")
         text("The timetable, for journey planners and other tools.", "note")
         if not all(each.HasField("latitude") for each in subject.problem.line.stations):
-            text("A feed needs each station's position. Give them under Railway, or in the "
-                 "table of stations, and plan again.", "notice")
+            text(
+                "A feed needs each station's position. Give them under Railway, or in the "
+                "table of stations, and plan again.",
+                "notice",
+            )
         with box("halves"):
             inputs = {
                 flag: field(ui.input(label, value=values.get(flag, "")), hint)

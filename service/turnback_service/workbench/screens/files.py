@@ -68,7 +68,7 @@ class _Files:
                     with box("body").style("flex: 0 0 320px; padding-left: 0"):
                         closing_check(imported.problem, imported.check)
             elif refusal:
-                self._questions = Questions(draft, form, line.stations, refusal, self._read)
+                self._questions = Questions(draft, form, line, refusal, self._read)
             elif draft.line_file:
                 with box("centre"):
                     text("Choose what to read" if counts else "Now add the demand", "title")

@@ -5,6 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
+from turnback_service.files.importing.contents import Contents
 from turnback_service.files.importing.demand.aliases import ELSEWHERE
 from turnback_service.workbench.screens.import_form import ImportForm
 from turnback_service.workbench.widgets.parts import box, button, field, paragraphs, text
@@ -19,7 +20,7 @@ class Questions:
         self,
         draft: Draft,
         form: ImportForm,
-        stations: list[str],
+        held: Contents,
         lines: list[str],
         read: Callable[[], Awaitable[None]],
     ) -> None:
@@ -28,7 +29,7 @@ class Questions:
         self._corrections: dict[str, str] = {}
         with box("body").style("padding: 16px 32px"):
             if self._names:
-                self._match_names(form, stations, lines)
+                self._match_names(form, held.stations, lines)
                 return
             text("The import needs your answer", "title")
             with box("notice stack").props("role=alert"):
@@ -36,7 +37,10 @@ class Questions:
             with box("across wrap"):
                 for offer in filter(None, map(offered_in, lines)):
                     ends = f", {offer['from']} to {offer['to']}" * bool(offer["from"])
-                    label = (" and ".join(offer["route"]) + ends).removeprefix(", ")
+                    label = (
+                        " and ".join(held.routes.get(each) or each for each in offer["route"])
+                        + ends
+                    ).removeprefix(", ")
                     button(label, partial(self._take, offer))
             form.of_the_questions()
 

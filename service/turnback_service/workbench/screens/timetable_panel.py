@@ -68,7 +68,7 @@ class TrainPanel:
         self._chosen: Chosen | None = None
         with box("") as self._advice:
             text("Click a train, or drag it in time", "heading")
-            text("Scroll to zoom, and drag the background to pan.", "note")
+            text("Scroll to zoom, and drag the times to pan.", "note")
         with box("card stack").set_visibility(False) as self._card:
             with box("across").style("gap: 0"):
                 with box("grow"):

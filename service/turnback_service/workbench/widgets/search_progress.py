@@ -22,7 +22,8 @@ class SearchProgress:
         self._subject = Subject(problem_pb2.Problem(line=line), solve_pb2.Result())
         with box("pane"):
             with box("body").style("width: 52rem; margin: 0 auto"):
-                title("Planning the what-ifs" if search.slot == "what-ifs" else "Planning")
+                what = "the what-ifs of " * (search.slot == "what-ifs")
+                title(f"Planning {what}{search.project.notes['name']}")
                 self._status = text("").props("role=status")
                 self._bar = ui.linear_progress(show_value=False).props("rounded")
                 self._chart = ui.echart(_chart(search.seconds)).style("height: 300px")

@@ -1,11 +1,12 @@
 // The time-distance diagram: what the pointer and the keys do to it.
 
-import { View, clock } from "/static/diagram_view.js";
+import { View, clock, timeAt } from "/static/diagram_view.js";
 import * as painting from "/static/diagram_painting.js";
 
 const KEY_SECONDS = 30;
 const FINE_SECONDS = 5;
 const LEAST_DRAG = 4;
+const THICK_SECONDS = 3.5 * 3600;
 
 const byName = (a, b) => a.name.localeCompare(b.name, "en", { numeric: true });
 
@@ -109,7 +110,7 @@ export default {
       const later = this.drag?.seconds ?? 0;
       if (pointed && pointed.line !== line) painting.paintEmphasis(pen, view, pointed.line, 0, 1.6);
       if (line) painting.paintEmphasis(pen, view, line, later, this.held ? 1 : 2.2);
-      const x = line && view.x(line.trip.times[2 * chosen.at + 1] + chosen.repeat + later);
+      const x = line && view.x(timeAt(line.trip, chosen.at) + chosen.repeat + later);
       const y = line && view.ys[view.rowAt(line, chosen.at)];
       this.marker = x >= view.left && y >= view.top ? { left: `${x}px`, top: `${y}px` } : null;
     },
@@ -124,14 +125,17 @@ export default {
       const box = this.$refs.plot.getBoundingClientRect();
       return [event.clientX - box.left, event.clientY - box.top];
     },
+    // Where trains lie thick, any press hits one, so only the chosen train can then be dragged.
+    canDrag(found) {
+      const isThick = this.view.to - this.view.from > THICK_SECONDS;
+      return Boolean(found?.line.trip.id) && (!isThick || found.line === this.chosenLine());
+    },
     press(event) {
       if (event.button || !this.view.ys) return;
       const [x, y] = this.place(event);
       const found = this.view.trainAt(x, y);
       const train = found?.line.trip.id ? found : null;
-      // Where trains lie thick, any press hits one, so only the chosen train can then be dragged.
-      const isThick = this.view.scale < 1 / 15;
-      const holdsTrain = train && (!isThick || train.line === this.chosenLine());
+      const holdsTrain = this.canDrag(train);
       this.drag = { x, y, train, holdsTrain, seconds: 0, hasMoved: false };
       if (holdsTrain) this.pick(train);
       this.$refs.plot.setPointerCapture(event.pointerId);
@@ -175,7 +179,7 @@ export default {
     },
     point(found, x, y) {
       this.pointed = found;
-      this.cursor = found?.line.trip.id ? "ew-resize" : "grab";
+      this.cursor = this.canDrag(found) ? "ew-resize" : found ? "pointer" : "grab";
       this.tip = null;
       if (found) this.say(this.described(found), x, y);
       this.repaint(false);
@@ -237,7 +241,7 @@ export default {
     },
     reveal(line, at) {
       const { view } = this;
-      const time = line.trip.times[2 * at + 1];
+      const time = timeAt(line.trip, at);
       const { period } = view.drawing;
       const repeat = period && period * Math.ceil((view.from - time) / period);
       const span = view.to - view.from;

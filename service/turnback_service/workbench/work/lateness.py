@@ -28,8 +28,8 @@ def after_hold(
 ) -> tuple[list[dict[str, Any]] | None, str]:
     """The trips that are made late, at the times that they then keep, and a summary."""
     assert version.schedule
-    if at == len(trip["stations"]) - 1:
-        return None, "The trip ends here. Hold it at an earlier station."
+    if at == len(trip["stations"]) - 1 or not trip["stops"][at]:
+        return None, "A train can be held only at a stop that it is to leave."
     here, onward = (problem.line.stations[each].id for each in trip["stations"][at : at + 2])
     hold = Hold(here, onward, trip["times"][2 * at + 1] + repeat, seconds)
     late = lateness_in(problem, version.schedule, whole_day=version.subject.is_day, hold=hold)

@@ -34,7 +34,7 @@ class Workspace:
     def __init__(self, folder: Path, server: Server | None = None) -> None:
         self.folder, self.server, self._lock = folder.resolve(), server, Lock()
         storage.make_folder(self.folder)
-        self._claim = (self.folder / "lock").open("w")
+        self._claim = (self.folder / "workbench.lock").open("w")
         try:
             fcntl.flock(self._claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -46,7 +46,7 @@ class Workspace:
         self.project: Project | None = None
         self.is_compiling, self._ready = False, Event()
         self._projects: dict[str, Project] = {}
-        if (key := storage.read_notes(self.folder / "notes.json").get("open")) in self.names():
+        if (key := storage.read_notes(self.folder / "workbench.json").get("open")) in self.names():
             self.resume(key)
 
     def get_ready(self) -> None:
@@ -75,7 +75,7 @@ class Workspace:
 
     def resume(self, key: str) -> Project:
         self.project = self._project(key)
-        storage.write_notes(self.folder / "notes.json", {"open": key})
+        storage.write_notes(self.folder / "workbench.json", {"open": key})
         return self.project
 
     def delete(self, key: str) -> None:
@@ -88,13 +88,14 @@ class Workspace:
     def open_files(self, paths: list[Path]) -> None:
         """A problem, a result, today's scheme or today's trips. The rest go with the problem."""
         kinds = {path: _kind_of(path) for path in paths}
+        given: Problem | None = None
         for path in sorted(paths, key=lambda each: kinds[each] != "problem"):
             if kinds[path] == "problem":
-                self._open_problem(load_problem(path))
+                self._open_problem(given := load_problem(path))
             elif not (project := self.project):
                 refuse(path.name, "does not hold its problem; open that with it, or before it")
             elif kinds[path] == "result":
-                _open_result(project, path)
+                _open_result(project, given or project.to_plan, path)
             elif kinds[path] == "trips":
                 project.keep_today(load_schedule(path))
             else:
@@ -142,8 +143,8 @@ class Workspace:
         return self._projects[key]
 
 
-def _open_result(project: Project, path: Path) -> None:
-    message, findings = encode(problem_pb2.Problem, project.to_plan), Findings()
+def _open_result(project: Project, problem: Problem, path: Path) -> None:
+    message, findings = encode(problem_pb2.Problem, problem), Findings()
     try:
         given = read_result_or_scheme(str(path), "scheme", findings)
         result = checked_result(message, given, findings)
@@ -151,6 +152,9 @@ def _open_result(project: Project, path: Path) -> None:
         raise InvalidInputError(Fault(path.name, each.message) for each in error.faults) from None
     # The problem has now been given them, and is exported with the result.
     result.ClearField("settings")
+    # The same command, given again, must not push aside the edits or plans made since.
+    if any(each and each.result == result for each in (project.saved(), project.saved("previous"))):
+        return
     problem = restored(Problem, message)
     project.keep("plan", problem, result)
     if result.what_ifs:

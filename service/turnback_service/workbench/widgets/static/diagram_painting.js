@@ -1,6 +1,6 @@
 // Paints the time-distance diagram on a canvas.
 
-import { clock } from "./diagram_view.js";
+import { clock, timeAt } from "./diagram_view.js";
 
 const FONT = '11.5px Helvetica, Arial, "Liberation Sans", sans-serif';
 const STEPS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 14400];
@@ -102,7 +102,7 @@ export function paintEmphasis(pen, view, line, later, width) {
       const row = view.rowAt(line, at);
       if (!isStop || row === undefined) return;
       pen.beginPath();
-      pen.arc(view.x(times[2 * at + 1] + repeat + later), view.ys[row], width + 0.8, 0, 2 * Math.PI);
+      pen.arc(view.x(timeAt(line.trip, at) + repeat + later), view.ys[row], width + 0.8, 0, 2 * Math.PI);
       pen.fill();
     });
   }

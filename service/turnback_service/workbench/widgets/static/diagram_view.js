@@ -12,6 +12,11 @@ export function clock(seconds, withSeconds = true) {
   return (seconds < 0 ? "−" : "") + text.join(":");
 }
 
+// When a trip leaves one of its stations, or reaches its last.
+export function timeAt({ times }, at) {
+  return times[Math.min(2 * at + 1, times.length - 2)];
+}
+
 export class View {
   left = 150;
   top = 26;
@@ -36,7 +41,7 @@ export class View {
     if (this.from !== undefined) return;
     this.fit();
     // A whole day is too thick to read, so it opens on its morning.
-    if (!drawing.period) this.moveTo(this.limits[0], 4 * HOUR);
+    if (!drawing.period) this.moveTo(this.limits[0], 3 * HOUR);
   }
 
   // A hop leaves the trip's station `at`, and joins two rows of the path.
@@ -113,7 +118,7 @@ export class View {
   trainAt(x, y) {
     let best = null;
     let nearest = REACH;
-    for (const line of x < this.left ? [] : this.lines) {
+    for (const line of x < this.left || y < this.top ? [] : this.lines) {
       const { times } = line.trip;
       for (const repeat of this.repeats(line.trip)) {
         for (const { at, from, to } of line.hops) {
