@@ -3,11 +3,8 @@
 Usage, from the project's folder: python -m docs.figures.draw_workbench
 """
 
-import io
 import tempfile
 from pathlib import Path
-
-from PIL import Image
 
 from tests.support.workbench import Planner, chromium, workbench
 
@@ -58,7 +55,6 @@ def follow_the_tutorial(planner: Planner) -> None:
     planner.click("Undo")
     planner.sees("It keeps every rule")
     planner.wait_for_edits()
-    planner.field("Hold there, in minutes").fill("12")
     planner.click("Hold")
     planner.sees("That makes")
     save(planner, "hold")

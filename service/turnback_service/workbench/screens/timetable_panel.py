@@ -89,7 +89,8 @@ class TrainPanel:
 
     def show(self, drawing: dict[str, Any], chosen: Chosen | None) -> None:
         trips = (each for each in drawing["trips"] if chosen and each["id"] == chosen.trip)
-        self._trip = trip = next(trips, {})
+        self._trip = next(trips, {})
+        trip = self._trip
         self._chosen, self._summary.text = None, ""
         self._card.visible, self._advice.visible = bool(trip), not trip
         if trip and chosen:

@@ -133,7 +133,7 @@ export default {
     press(event) {
       if (event.button || !this.view.ys) return;
       const [x, y] = this.place(event);
-      const found = this.view.trainAt(x, y);
+      const found = this.view.trainAt(x, y, this.chosenLine());
       const train = found?.line.trip.id ? found : null;
       const holdsTrain = this.canDrag(train);
       this.drag = { x, y, train, holdsTrain, seconds: 0, hasMoved: false };
@@ -143,7 +143,7 @@ export default {
     move(event) {
       const { drag, view } = this;
       const [x, y] = this.place(event);
-      if (!drag) return view.ys && this.point(view.trainAt(x, y), x, y);
+      if (!drag) return view.ys && this.point(view.trainAt(x, y, this.chosenLine()), x, y);
       drag.hasMoved ||= Math.hypot(x - drag.x, y - drag.y) >= LEAST_DRAG;
       if (!drag.hasMoved) return;
       if (drag.holdsTrain) {

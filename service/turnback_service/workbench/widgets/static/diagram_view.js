@@ -115,10 +115,14 @@ export class View {
   }
 
   // The train under a point, and the station of its trip that is nearest.
-  trainAt(x, y) {
+  trainAt(x, y, preferred) {
+    return (preferred && this.nearestOf([preferred], x, y)) || this.nearestOf(this.lines, x, y);
+  }
+
+  nearestOf(lines, x, y) {
     let best = null;
     let nearest = REACH;
-    for (const line of x < this.left || y < this.top ? [] : this.lines) {
+    for (const line of x < this.left || y < this.top ? [] : lines) {
       const { times } = line.trip;
       for (const repeat of this.repeats(line.trip)) {
         for (const { at, from, to } of line.hops) {
