@@ -96,8 +96,7 @@ def show_an_hour(planner: Planner) -> None:
 def save(planner: Planner, name: str) -> None:
     # Ripples and menus take a moment to fade.
     planner.page.wait_for_timeout(1000)
-    picture = Image.open(io.BytesIO(planner.page.screenshot())).convert("RGB")
-    picture.quantize(dither=Image.Dither.NONE).save(PICTURES / f"{name}.png", optimize=True)
+    planner.page.screenshot(path=PICTURES / f"{name}.png")
 
 
 if __name__ == "__main__":

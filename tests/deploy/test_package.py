@@ -69,7 +69,8 @@ def test_the_workbench_is_an_extra_that_needs_no_other_host(venv, tmp_path):
     without = subprocess.run([venv / "bin/turnback", "workbench"], capture_output=True, **outside)
     assert b"pip install 'turnback[workbench]'" in without.stderr
 
-    extra = f"turnback[workbench] @ git+{ROOT.as_uri()}"
+    # Older versions of pip want a host in this form.
+    extra = f"turnback[workbench] @ git+{ROOT.as_uri().replace('://', '://localhost')}"
     run(venv / "bin/pip", "install", "--no-compile", extra, **outside)
     with workbench(tmp_path, python=venv / "bin/python", **outside) as bench, chromium() as browser:
         planner = Planner(browser, bench)
