@@ -115,6 +115,18 @@ def test_each_question_comes_with_the_field_that_answers_it(start, tmp_path):
     planner.read_files(until="1,800 trips an hour ride the line")
 
 
+def test_a_range_of_rows_can_be_typed(start, tmp_path):
+    planner, demand = start(), tmp_path / "od.csv"
+    rows = (f"Harbour,Central,{hour},{100 * hour}\n" for hour in range(6, 11))
+    demand.write_text("from,to,hour,trips\n" + "".join(rows))
+    planner.bring("The line", STATIONS)
+    planner.bring("The demand", demand)
+    planner.field("hour").fill("7..9")
+    planner.field("hour").press("Enter")
+    planner.page.keyboard.press("Escape")
+    planner.read_files(until="800 trips an hour ride the line")
+
+
 def test_a_file_can_be_dragged_in_or_picked_by_the_keyboard(start):
     planner = start()
     script = """text => {

@@ -171,7 +171,7 @@ class ImportForm:
                 where, combine = f"where {name}", f"{COMBINE} {name}"
                 values = {each: each for each in varying.get(name, [])[:_MOST_VALUES]}
                 rows = field(_select(name, values, choices.get(where), several=True))
-                rows.props["placeholder"] = "" if choices.get(where) else "All, or a range: A..B"
+                rows.props["placeholder"] = "" if choices.get(where) else "All, or A..B and Enter"
                 how = _select(f"Combine {name}", COMBINATIONS, choices.get(combine), typed=False)
                 self._follow(where, rows)
                 self._follow(combine, field(how))

@@ -37,7 +37,7 @@ def cost_panel(version: Version) -> None:
     text(f"Total cost {subject.per}", "note")
     text("No cost" if total is None else subject.money(total), "figure")
     with box("across"):
-        text(counted(subject.service.figures.trains_needed, "train"), "note")
+        text(counted(subject.service.figures.trains_needed, "train") + " ·", "note")
         rules = counted(broken, "conflict") if broken else "It keeps every rule."
         text(rules, "note fault text-bold" if broken else "note")
 
