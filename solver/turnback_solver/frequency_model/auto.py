@@ -2,6 +2,7 @@
 
 from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.frequency_model.proof.run import Proof
+from turnback_solver.frequency_model.proof.zones.ascent import zone_bounds
 from turnback_solver.frequency_model.search.run import Search
 from turnback_solver.frequency_model.tracker import SchemeTracker
 from turnback_solver.result import Phase, StopReason
@@ -11,11 +12,15 @@ _LONGEST_TURN_WORK = 500_000
 _STAGNANT = 0.05
 # Of the time limit.
 _RULE_CHECK_SHARE = 0.2
+# The zone bound seldom leaves much less than this gap.
+_LEAST_GAP_FOR_ZONES = 0.05
+# It waits for the later amount of work, or for the earlier and this share of the time limit.
+_EARLIEST_ZONE_WORK, _LATEST_ZONE_WORK, _ZONE_TIME_SHARE = 1_000_000, 4_000_000, 0.25
 
 
 def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
     proof, search = Proof(tracker), Search(tracker, starts)
-    work, rules_checked = _FIRST_TURN_WORK, False
+    work, rules_checked, zones_bounded = _FIRST_TURN_WORK, False, False
     while not (reason := tracker.conclusion() or tracker.interruption()):
         if proof.exhausted:
             return StopReason.EXHAUSTED
@@ -25,6 +30,10 @@ def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
             rules_checked = True
             _check_rules(tracker, search)
             continue
+        if not zones_bounded and _tree_is_slow(tracker):
+            zones_bounded = True
+            _bound_zones(tracker)
+            continue
         # A good scheme is worth more than a good bound, until better ones stop coming.
         improving = search.stagnation < _STAGNANT
         tracker.phase = Phase.SEARCHING if improving else Phase.PROVING
@@ -32,6 +41,23 @@ def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
         proof.advance(work)
         work = min(2 * work, _LONGEST_TURN_WORK)
     return reason
+
+
+def _tree_is_slow(tracker: SchemeTracker) -> bool:
+    """The zone bound takes seconds, which a proof that ends soon should not lose."""
+    options = tracker.options
+    late = tracker.elapsed_seconds >= _ZONE_TIME_SHARE * options.time_limit_seconds
+    wait = _EARLIEST_ZONE_WORK if late and options.work_limit is None else _LATEST_ZONE_WORK
+    return tracker.work >= wait and (tracker.gap is None or tracker.gap > _LEAST_GAP_FOR_ZONES)
+
+
+def _bound_zones(tracker: SchemeTracker) -> None:
+    tracker.phase = Phase.PROVING
+    for bound, work in zone_bounds(tracker.railway, tracker.demand):
+        tracker.raise_bound(bound)
+        tracker.work += work
+        if tracker.conclusion() or tracker.interruption() or tracker.out_of_work:
+            return
 
 
 def _check_rules(tracker: SchemeTracker, search: Search) -> None:

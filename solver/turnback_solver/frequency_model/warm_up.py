@@ -1,5 +1,7 @@
 """Loads every kernel from the cache, or compiles it, by running it on the smallest problem."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from turnback_solver.arrays.demand import build_demand
@@ -11,9 +13,11 @@ from turnback_solver.frequency_model.proof.batch import Batch
 from turnback_solver.frequency_model.proof.pairs import build_pairs
 from turnback_solver.frequency_model.proof.skeletons import SkeletonSpace
 from turnback_solver.frequency_model.proof.targets import Targets
+from turnback_solver.frequency_model.proof.zones.ascent import zone_bounds
 from turnback_solver.frequency_model.search.task import SearchTask
 from turnback_solver.line import Line, Section, Station
 from turnback_solver.problem import Problem
+from turnback_solver.rules import Rules
 from turnback_solver.runtime.warming import WarmUp, compiling_with_help, help_parent
 from turnback_solver.schemes.kinds import all_stop_scheme
 
@@ -42,6 +46,8 @@ def _run_search_kernels() -> None:
     evaluate_scheme(SMALLEST, railway, demand, scheme)
     solve_smallest_system()
     SearchTask(scheme, steps=1, overload_weight=1.0, seed=0).run(railway, demand, _NO_HALT)
+    # This half compiles sooner than the proof's.
+    next(zone_bounds(build_railway(replace(SMALLEST, rules=Rules(max_routes=1))), demand))
 
 
 def _run_proof_kernel() -> None:
