@@ -78,6 +78,7 @@ nav:
       - contributing.md
       - solver.md
       - proof.md
+      - zone-bound.md
       - methods.md
       - benchmarks.md
   - Python reference:

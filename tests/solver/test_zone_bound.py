@@ -119,7 +119,7 @@ def test_too_large_a_problem_gets_none(rules):
 
 
 def test_a_solve_with_too_many_layouts_to_list_has_a_small_gap(monkeypatch):
-    monkeypatch.setattr(auto, "_LATEST_ZONE_WORK", 50_000)
+    monkeypatch.setattr(auto, "_WORK_BEFORE_ZONES", 50_000)
     ids, turnback = "ABCDEFGHIJKLMN", Turnback(start_capacity=20, end_capacity=20, seconds=120)
     trips = {a + b: 4 for a in ids for b in ids if a != b}
     stations = {id_: {"turnback": turnback, "stop_seconds": 30} for id_ in ids}

@@ -12,10 +12,11 @@ _LONGEST_TURN_WORK = 500_000
 _STAGNANT = 0.05
 # Of the time limit.
 _RULE_CHECK_SHARE = 0.2
-# The zone bound seldom leaves much less than this gap.
+# The tree is trusted to close a smaller gap by itself.
 _LEAST_GAP_FOR_ZONES = 0.05
-# It waits for the later amount of work, or for the earlier and this share of the time limit.
-_EARLIEST_ZONE_WORK, _LATEST_ZONE_WORK, _ZONE_TIME_SHARE = 1_000_000, 4_000_000, 0.25
+# The zone bound waits for this much work, or else for this share of the time limit.
+_WORK_BEFORE_ZONES = 4_000_000
+_SHARE_BEFORE_ZONES, _LEAST_SECONDS_BEFORE_ZONES = 0.25, 5.0
 
 
 def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
@@ -46,9 +47,11 @@ def run_auto(tracker: SchemeTracker, starts: list[SchemeArray]) -> StopReason:
 def _tree_is_slow(tracker: SchemeTracker) -> bool:
     """The zone bound takes seconds, which a proof that ends soon should not lose."""
     options = tracker.options
-    late = tracker.elapsed_seconds >= _ZONE_TIME_SHARE * options.time_limit_seconds
-    wait = _EARLIEST_ZONE_WORK if late and options.work_limit is None else _LATEST_ZONE_WORK
-    return tracker.work >= wait and (tracker.gap is None or tracker.gap > _LEAST_GAP_FOR_ZONES)
+    seconds = max(_LEAST_SECONDS_BEFORE_ZONES, _SHARE_BEFORE_ZONES * options.time_limit_seconds)
+    # Under a work limit, the clock must not change the result.
+    late = options.work_limit is None and tracker.elapsed_seconds >= seconds
+    due = late or tracker.work >= _WORK_BEFORE_ZONES
+    return due and (tracker.gap is None or tracker.gap > _LEAST_GAP_FOR_ZONES)
 
 
 def _bound_zones(tracker: SchemeTracker) -> None:

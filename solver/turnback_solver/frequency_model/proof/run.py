@@ -154,9 +154,7 @@ class Proof:
         self._report_bound()
         self.exhausted = not groups
         if groups:
-            # A target below the zone bound would prove nothing new.
-            start = max(self._bound, self._tracker.lower_bound or 0.0)
-            self._targets.start_round(start, sum(len(bounds) for _, bounds in groups))
+            self._targets.start_round(self._bound, sum(len(bounds) for _, bounds in groups))
         while groups:
             self._sort_out(*groups.pop())
         if self._waiting:

@@ -14,7 +14,7 @@ from turnback_solver.frequency_model.proof.zones.services import list_services
 
 STEP_LENGTHS = np.linspace(0.14, 0.002, 120)
 # These keep a step to a fraction of a second, and its arrays to about 100 MB.
-_MOST_SUBSETS_OVER_LINE = 30_000_000
+_MOST_SUBSETS, _MOST_SUBSETS_OVER_LINE = 1_000_000, 30_000_000
 _MOST_PAIR_CHOICES = 4_000_000
 _MOST_TRIPLES = 300_000
 # Subsets and choices that take as long as one step of the search.
@@ -29,7 +29,7 @@ def zone_bounds(railway: Railway, demand: HourlyDemand) -> Iterator[tuple[float,
     choices = math.comb(count, 2) * most**2
     if choices > _MOST_PAIR_CHOICES or math.comb(count, 3) > _MOST_TRIPLES:
         return
-    services = list_services(railway, _MOST_SUBSETS_OVER_LINE // count)
+    services = list_services(railway, min(_MOST_SUBSETS, _MOST_SUBSETS_OVER_LINE // count))
     if services is None or not services.frequency.any():
         return
     work = 1 + (choices + count * services.without.size) // _ITEMS_PER_WORK
