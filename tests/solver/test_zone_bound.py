@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support.enumeration import enumerated_optimum
-from tests.support.lines import TRAIN, line_problem, random_problem
+from tests.support.lines import TRAIN, line_problem, random_problem, with_through
 from tests.support.seeds import seeds
 from tests.support.zones import (
     connected_scheme,
@@ -91,6 +91,15 @@ def test_it_reaches_the_cost_of_one_route():
     stations = [dataclasses.replace(each, stop_seconds=0) for each in problem.line.stations]
     line = dataclasses.replace(problem.line, stations=stations)
     assert max(bounds_of(dataclasses.replace(problem, line=line))) == pytest.approx(160 + 80 / 3)
+
+
+def test_through_trains_may_be_rarer_than_any_route_of_ours():
+    stations = {"B": {"turnback": Turnback(end_capacity=20)}}
+    rules = {"max_routes": 1, "min_route_frequency": 6, "min_section_frequency": 0}
+    problem = with_through(line_problem("ABC", {"BC": 0.5}, stations, **rules), ("BC", 2))
+    costs = dataclasses.replace(problem.passenger_costs, per_transfer=50)
+    problem = dataclasses.replace(problem, passenger_costs=costs)
+    assert max(bounds_of(problem)) == pytest.approx(enumerated_optimum(problem))
 
 
 def test_a_small_fleet_raises_it():

@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import chain
 
 import numpy as np
 
@@ -52,11 +53,11 @@ def operator_cost(railway, scheme):
 
 
 def least_net_cost(railway, demand, payments):
-    """The operator's, less its payments, among all schemes that keep the rules."""
+    """The operator's, less its payments, among all schemes that keep the rules, even an empty one."""
     return min(
         (
             operator_cost(railway, scheme) - paid(payments, trains_at_stations(railway, scheme))
-            for scheme in every_scheme_array(railway)
+            for scheme in chain([empty_scheme(0)], every_scheme_array(railway))
             if rule_excess(railway, demand, scheme) == 0
         ),
         default=math.inf,

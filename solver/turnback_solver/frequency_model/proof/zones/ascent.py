@@ -13,7 +13,7 @@ from turnback_solver.frequency_model.proof.zones.passengers import PassengerSubp
 from turnback_solver.frequency_model.proof.zones.services import list_services
 
 STEP_LENGTHS = np.linspace(0.14, 0.002, 120)
-# These keep a step to a fraction of a second, and its arrays to about 100 MB.
+# These keep a step to about half a second, and its arrays to about 100 MB.
 _MOST_SUBSETS, _MOST_SUBSETS_OVER_LINE = 1_000_000, 30_000_000
 _MOST_PAIR_CHOICES = 4_000_000
 _MOST_TRIPLES = 300_000
