@@ -1,7 +1,9 @@
 """What-ifs, edited trips, and a baseline of published trips, by command and in the library."""
 
 import csv
+import io
 import math
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,7 +53,7 @@ def test_an_easier_rule_never_shows_a_loss_and_an_unused_change_is_named(problem
     easier, lighter, starved, closed = answer.result.what_ifs
     assert [each.name for each in answer.result.what_ifs] == texts
     assert cheapest(easier.plan) <= cheapest(answer.result.plan)
-    assert easier.base_cost.total == pytest.approx(answer.cost)
+    assert easier.base_cost.total == pytest.approx(cheapest(answer.result.plan))
     assert lighter.unused == ("turnbacks=E",)
     assert cheapest(lighter.plan) < lighter.base_cost.total < answer.cost
     assert starved.plan.explanation.cures
@@ -68,6 +70,7 @@ def test_an_easier_rule_never_shows_a_loss_and_an_unused_change_is_named(problem
 def test_a_plan_that_one_scenario_found_is_in_the_others(problem):
     result = turnback.plan(problem, what_ifs=["name=Again"], **QUICK | {"work_limit": 300}).result
     assert cheapest(result.what_ifs[0].plan) == pytest.approx(cheapest(result.plan), rel=1e-12)
+    assert result.what_ifs[0].base_cost.total == pytest.approx(cheapest(result.plan))
 
 
 def test_what_ifs_of_a_day_reach_the_page_and_open_again(problem):
@@ -138,8 +141,10 @@ def test_an_edited_working_timetable_names_its_conflict(problem):
     minutes = [int(row[5][3:5]) + int(row[5][6:]) / 60 for row in rows[1:3]]
     shift = round(minutes[1] - minutes[0] - 0.5, 2)
     rows[1][rows[0].index("Shift, min")] = str(shift).replace(".", ",")
+    retyped = [["Remarks", *map(str.upper, rows[0][::-1])]]
+    retyped += (["seen at 9:00", *row[::-1]] for row in rows[1:])
     with path.open("w", encoding="cp1252", newline="") as file:
-        csv.writer(file, delimiter=";").writerows(rows)
+        csv.writer(file, delimiter=";").writerows(retyped)
     book = openpyxl.load_workbook("tables.xlsx")
     book["Working-timetable-outbound"]["E2"] = shift
     book.save("tables.xlsx")
@@ -220,6 +225,35 @@ def test_an_hours_baseline_is_its_own_trips_and_default_costs_keep_within_them()
     assert answer.alternative("within-today").scheme == answer.scheme
     run("report", *files, "--alternative", "today", "-o", "page.html")
     assert "best for passengers within today's trains" in Page().text
+
+
+def test_a_feed_has_a_results_settings_and_a_block_for_each_train_that_leaves_service():
+    document = line()
+    for station in document["line"]["stations"]:
+        station |= {"latitude": 50, "longitude": 0.04 * ord(station["id"])}
+    files = saved("line.json", document), "result.json"
+    today = saved("today.json", published(4, 5))
+    run(
+        "plan",
+        files[0],
+        "--set=name=Renamed",
+        "--set=demand_scale=0.9",
+        "--today",
+        today,
+        *FLAGS,
+        "-o",
+        files[1],
+    )
+    dated = "--first-date", "2027-01-04", "--hours", "7-10", "-o", "feed.zip"
+    run("export-gtfs", *files, "--alternative", "today", *dated)
+    with zipfile.ZipFile("feed.zip") as feed:
+        assert b"Renamed" in feed.read("agency.txt")
+        trips = list(csv.DictReader(io.StringIO(feed.read("trips.txt").decode())))
+    assert len(trips) == 3 * (15 + 12)
+    blocks = {}
+    for trip in trips:
+        blocks.setdefault(trip["block_id"], []).append(trip["direction_id"])
+    assert all(abs(ways.count("0") - ways.count("1")) <= 1 for ways in blocks.values())
 
 
 def test_with_the_railways_own_costs_a_day_within_today_is_only_offered(problem):
