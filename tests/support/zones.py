@@ -53,7 +53,7 @@ def operator_cost(railway, scheme):
 
 
 def least_net_cost(railway, demand, payments):
-    """The operator's, less its payments, among all schemes that keep the rules, even an empty one."""
+    """The operator's, less its payments, over all schemes within the rules, even an empty one."""
     return min(
         (
             operator_cost(railway, scheme) - paid(payments, trains_at_stations(railway, scheme))
