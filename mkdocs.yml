@@ -80,6 +80,7 @@ nav:
       - contributing.md
       - solver.md
       - proof.md
+      - zone-bound.md
       - methods.md
       - benchmarks.md
   - Python reference:
