@@ -20,6 +20,7 @@ from turnback_service.messages.encode import encode
 from turnback_service.messages.findings import Findings
 from turnback_service.report.sheets import inputs
 from turnback_service.report.subject import Subject
+from turnback_solver import scenarios, service_api
 from turnback_solver._fields import Setting
 
 
@@ -35,6 +36,8 @@ def extended(request, monkeypatch):
         max_drivers: Annotated[int | None, Setting("Most drivers")] = None
 
     monkeypatch.setattr(turnback_solver, name, Extended)
+    monkeypatch.setattr(turnback_solver.rules, name, Extended)
+    monkeypatch.setattr(service_api, "SETTING_FIELDS", fresh(scenarios, "SETTING_FIELDS"))
     file = descriptor_pb2.FileDescriptorProto(name="extended.proto")
     message = file.message_type.add(name=name)
     for field in getattr(problem_pb2, name).DESCRIPTOR.fields:

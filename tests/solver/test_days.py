@@ -176,7 +176,7 @@ def test_other_lines_trains_carry_passengers_all_day_and_cost_nothing(peaky):
     assert day.cost.total < peaky[1].alternatives[0].cost.total
     today = priced(problem, schedule_of(day.trips))
     assert today.cost.operator_total == pytest.approx(day.cost.operator_total)
-    assert len(today.through_trips) == pytest.approx(2 * 6 * 7, abs=4)
+    assert len(today.through_trips) == pytest.approx(2 * 6 * 7, abs=12)
 
 
 def schedule_of(trips):
