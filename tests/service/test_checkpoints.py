@@ -52,6 +52,7 @@ def until_several_plans(server, job_id):
 
 
 @KINDS
+@pytest.mark.exhaustive
 def test_a_job_cancelled_between_workers_gives_the_plans_that_it_showed(compiled, tmp_path, kind):
     with serving(tmp_path, "--workers", 0) as server:
         job_id = submit(server, plan_request(kind))

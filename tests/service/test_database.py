@@ -25,6 +25,7 @@ from turnback_service.jobs.errors import UnusableDatabaseError
 ON_POSTGRESQL = pytest.mark.parametrize("database_kind", ["postgresql"], indirect=True)
 
 
+@pytest.mark.exhaustive
 def test_a_job_is_kept_as_long_as_its_own_server_was_told(database, tmp_path):
     idle = *database, "--workers", 0
     with (
@@ -76,6 +77,7 @@ def test_the_servers_default_isolation_does_not_matter(database, tmp_path, level
 
 
 @ON_POSTGRESQL
+@pytest.mark.exhaustive
 def test_a_process_that_waits_for_its_tables_says_so_and_can_be_stopped(database, tmp_path):
     with ExitStack() as stack:
         other = stack.enter_context(psycopg.connect(database[1]))

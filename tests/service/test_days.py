@@ -159,6 +159,7 @@ def test_a_day_too_large_for_a_solvers_memory_is_refused_with_a_cure(server):
     assert cancel(server, submit(server, request(12))).state == JOB_STATE_CANCELLED
 
 
+@pytest.mark.exhaustive
 def test_a_period_that_cannot_be_served_is_named_and_exits_3(files):
     problem = saved("over.json", with_periods(tiny(), (1, 100)))
     printed = run("plan", problem, "--day", "--today", files[1], "-o", "none.json", code=3).stdout

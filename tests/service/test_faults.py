@@ -52,6 +52,7 @@ def assert_only_improves(reports):
     [signal.SIGKILL, pytest.param(signal.SIGSTOP, marks=pytest.mark.exhaustive)],
     ids=["killed", "frozen"],
 )
+@pytest.mark.exhaustive
 def test_a_lost_workers_job_goes_on_from_where_it_was(database, tmp_path, stop_signal):
     with (
         serving(tmp_path, *database, "--workers", 0) as server,

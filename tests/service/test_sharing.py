@@ -58,6 +58,7 @@ def occupy_worker(view):
     return job_id
 
 
+@pytest.mark.exhaustive
 def test_callers_take_turns_whatever_their_backlog_and_priority(views):
     ann, bob, cho = (views[name] for name in NAMES[:3])
     blocker = occupy_worker(ann)

@@ -256,6 +256,7 @@ def test_a_feed_has_a_results_settings_and_a_block_for_each_train_that_leaves_se
     assert all(abs(ways.count("0") - ways.count("1")) <= 1 for ways in blocks.values())
 
 
+@pytest.mark.exhaustive
 def test_with_the_railways_own_costs_a_day_within_today_is_only_offered(problem):
     day = as_day(problem)
     today = turnback.plan_day(day, **QUICK).alternative("all-stop")

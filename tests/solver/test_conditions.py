@@ -207,6 +207,7 @@ def test_an_incident_ends_once_slack_has_taken_it_up():
     assert incident.cost == pytest.approx(25)
 
 
+@pytest.mark.exhaustive
 def test_a_least_punctuality_is_kept_or_cured():
     problem = busy_line(delay_probability=0.3, mean_delay_seconds=40)
     free = planned(problem, work_limit=4000).timetable.performance.punctuality
@@ -221,6 +222,7 @@ def test_a_least_punctuality_is_kept_or_cured():
     assert planned(cured, work_limit=4000).timetable.performance.punctuality >= change.new_value
 
 
+@pytest.mark.exhaustive
 def test_a_day_that_cannot_be_punctual_enough_has_a_cure():
     problem = replace(busy_line(delay_probability=0.3), plan_rules=PlanRules(min_punctuality=1))
     [cure] = day_planned(over_a_day(problem, (6, 8, 1))).day_plan.explanation.cures
@@ -228,6 +230,7 @@ def test_a_day_that_cannot_be_punctual_enough_has_a_cure():
     assert day_planned(over_a_day(cured, (6, 8, 1))).day_plan.alternatives
 
 
+@pytest.mark.exhaustive
 def test_a_day_pays_for_its_fleet_and_keeps_it_at_the_termini():
     problem = real(over_a_day(busy_centre(), (6, 7, 0.2), (7, 8, 1), (8, 10, 0.2)))
     stations = [replace(each, depot=False) for each in problem.line.stations]

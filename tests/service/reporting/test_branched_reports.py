@@ -71,6 +71,7 @@ def test_a_plan_reaches_a_page_tables_and_a_feed(shape, day):
 
 
 @pytest.mark.parametrize("shape", ["fork", "ring"])
+@pytest.mark.exhaustive
 def test_the_papers_model_and_its_studies_have_pages(shape):
     problem = saved(shape)
     run("solve", problem, *QUICKLY, "-o", "result.json", "--report", "page.html", "--tables", "t")

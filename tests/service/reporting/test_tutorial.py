@@ -3,11 +3,13 @@ import shlex
 import shutil
 
 import openpyxl
+import pytest
 
 from tests.service.harness import EXAMPLES
 from tests.service.reporting.reporter import Page, run
 
 
+@pytest.mark.exhaustive
 def test_the_tutorials_three_commands_make_a_report():
     tutorial = (EXAMPLES.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```sh\n(.*?)```", tutorial, re.DOTALL)
