@@ -213,12 +213,14 @@ class PlanStages:
     def _what_if(self, stage: Stage, *, compared: bool) -> WhatIf:
         base, plan = self._base, stage.plan
         answer = WhatIf(name=stage.name, moved_passengers=self._moved_passengers(stage))
-        if compared and (same := self._tried_in(stage, base.cheapest)):
+        same = self._tried_in(stage, base.cheapest) if compared else None
+        if same:
             answer = replace(
                 answer, base_cost=same.cost, base_violations=service_of(same).violations
             )
         if compared and plan and stage.cheapest:
-            plan = replace(plan, recommended_index=self._recommended_index(stage))
+            chosen = same if base.choice is base.cheapest else self._tried_in(stage, base.choice)
+            plan = replace(plan, recommended_index=self._recommended_index(stage, chosen))
             answer = replace(answer, unused=tuple(self._unused(stage, stage.cheapest)))
         field: dict[str, Any] = {"day_plan" if self._whole_day else "plan": plan}
         return replace(answer, **field)
@@ -226,12 +228,12 @@ class PlanStages:
     def _tried_in(self, stage: Stage, of_base: AnyAlternative | None) -> AnyAlternative | None:
         return of_base and stage.retrier.retried(of_base, self._base.problem)
 
-    def _recommended_index(self, stage: Stage) -> int:
+    def _recommended_index(self, stage: Stage, base_choice: AnyAlternative | None) -> int:
         """The base's choice is not given up for a simpler plan that costs more."""
         assert stage.choice
         totals, most = list(map(total_of, stage.alternatives)), total_of(stage.choice)
-        if (same := self._tried_in(stage, self._base.choice)) and not service_of(same).violations:
-            most = max(totals[-1], min(most, total_of(same)))
+        if base_choice and not service_of(base_choice).violations:
+            most = max(totals[-1], min(most, total_of(base_choice)))
         return next(index for index, total in enumerate(totals) if total <= most * (1 + 1e-9))
 
     def _unused(self, stage: Stage, chosen: AnyAlternative) -> Iterator[str]:

@@ -93,7 +93,7 @@ def reasons(subject: Subject) -> Iterator[str]:
             yield from (each.message for each in best.violations[:_MOST_VIOLATIONS])
             if more := best.violations[_MOST_VIOLATIONS:]:
                 yield f"The table of violations has {len(more):,} more."
-        if _keeps_today(subject, choices):
+        if keeps_today := _keeps_today(subject, choices):
             if best.alternative.within_today:
                 nearest = cash_and_minutes(subject, best, reference)
                 yield f"The best plan found within them is shown: {nearest}."
@@ -101,7 +101,7 @@ def reasons(subject: Subject) -> Iterator[str]:
             in_all = against(subject, best, reference)
             yield f"With passengers' time, standing and delays priced too, it {in_all}."
         if subject.is_day:
-            yield _a_year(subject, reference if _keeps_today(subject, choices) else best, reference)
+            yield _a_year(subject, reference if keeps_today else best, reference)
         if not subject.is_day:
             yield from left_to_other_lines(subject, best.alternative.evaluation)
         cheapest = min(choices.offered, key=lambda each: each.total)
