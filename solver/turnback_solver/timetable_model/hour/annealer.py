@@ -13,8 +13,9 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.scoring import Accuracy, Workspace, workspace
 from turnback_solver.timetable_model.links import MOST_SLACK_SECONDS
 
-# Among other lines' trains, the order that is drawn settles most of the cost.
-_DRAWS_PER_TRIP, _TIMES_AMONG_OTHERS = 4, 3
+_DRAWS_PER_TRIP = 4
+# In steps. Among other lines' trains, some draws are also spaced.
+_WORK_PER_DRAW, _WORK_PER_DRAW_AMONG_OTHERS = 2, 9
 _REPAIR_STEPS, _PHASE_STEPS = 150, 24
 _COLD = 5e-5
 # What a step on both directions together counts for, beside one on the quick cost.
@@ -32,8 +33,7 @@ def free_times(model: PlanModel, starts: int) -> int:
 
 
 def draws_for(model: PlanModel, cycle: Cycle) -> int:
-    draws = _DRAWS_PER_TRIP * start_count(model.railway, cycle.scheme) - 3
-    return draws * (_TIMES_AMONG_OTHERS if len(model.railway.through) else 1)
+    return _DRAWS_PER_TRIP * start_count(model.railway, cycle.scheme) - 3
 
 
 class Annealer:
@@ -78,9 +78,15 @@ class Annealer:
             phase_share * (bool(accuracy) or model.delays.has_delays),
         )
         cooling = Cooling(
-            steps, heat, min(heat, _COLD), *shares, self._excess_penalty, self._first_slack
+            steps,
+            heat,
+            min(heat, _COLD),
+            *shares,
+            self._excess_penalty,
+            self._first_slack,
         )
-        self.work += work_of(2 * draws + steps + 1, trips, accuracy)
+        per_draw = _WORK_PER_DRAW_AMONG_OTHERS if len(model.railway.through) else _WORK_PER_DRAW
+        self.work += work_of(per_draw * draws + steps + 1, trips, accuracy)
         if not anneal_cycle(model, cycle, draws, cooling, *self._spares, self.space, self._halt):
             return None
         return ScoredCycle(cycle, score_of(cycle.summary[0]), kind_of(model.railway, cycle.scheme))

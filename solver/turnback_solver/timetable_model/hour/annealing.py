@@ -35,6 +35,7 @@ from turnback_solver.track import INBOUND, OUTBOUND
 _ANY_EXCESS_PENALTY, _EXCESS_PENALTY = 0.05, 10.0
 # A scheme with no timetable after this many draws most likely has none.
 _DRAWS_WITHOUT_TIMETABLE = 10
+_SPACED_DRAWS = 8
 
 
 class Cooling(NamedTuple):
@@ -124,7 +125,9 @@ def _draw_times(
         none_yet = least_outbound == math.inf
         if draw and (halt[0] or (none_yet and draw >= _DRAWS_WITHOUT_TIMETABLE + draws // 8)):
             break
-        draw_starts(model, trial, draw % 3 < 2)
+        # Not every draw, since a train that must be overtaken has nearly the other's phase.
+        is_spaced = len(model.railway.through) > 0 and draw % 4 == 0 and draw < 4 * _SPACED_DRAWS
+        draw_starts(model, trial, draw % 3 < 2, is_spaced, space.spacing)
         rounds = DISPATCH_ROUNDS if draw else MOST_DISPATCH_ROUNDS // 4
         if score_as_planned(model, trial, BOTH_WAYS, math.inf, rounds, space):
             summary = trial.summary[0]

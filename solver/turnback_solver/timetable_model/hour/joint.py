@@ -43,6 +43,13 @@ def joint_repeats(railway: Railway, cycle: Cycle) -> int:
     return repeats
 
 
+@inlined
+def repeats_of(railway: Railway, cycle: Cycle, trip: Records) -> int:
+    """How many trains an hour one of the cycle's trips stands for."""
+    route = route_at(railway, cycle.scheme, trip.route)
+    return int(route.frequency if trip.role == THROUGH else cycle.summary[0].repeats)
+
+
 @subroutine
 def lay_out_trips(model: PlanModel, cycle: Cycle, direction: int, room: Trips) -> Trips:
     """One direction's, at the times that are asked for: the cycle's trips, then their repeats."""
@@ -53,9 +60,7 @@ def lay_out_trips(model: PlanModel, cycle: Cycle, direction: int, room: Trips) -
         _lay_out_trip(model, route, cycle.wishes[direction * len(own) + index], room, index)
     count = len(own)
     for index in range(len(own)):
-        frequency = cycle.summary[0].repeats
-        if own[index].role == THROUGH:
-            frequency = route_at(model.railway, cycle.scheme, own[index].route).frequency
+        frequency = repeats_of(model.railway, cycle, own[index])
         for turn in range(1, frequency // repeats):
             seconds = turn * SECONDS_PER_HOUR // frequency
             copy_trip(room, index, float(seconds), room, count)
@@ -95,7 +100,7 @@ def may_interleave(railway: Railway, scheme: SchemeArray, headway: float) -> boo
     """False if some train must come within a headway of a through train, whatever their times."""
     repeats = repeats_and_trips(scheme)[0] if len(railway.through) else 0
     for other in railway.through:
-        if meeting_seconds(repeats, other.frequency) + _ROUNDING_SECONDS < 2 * headway:
+        if _meeting_seconds(repeats, other.frequency) + _ROUNDING_SECONDS < 2 * headway:
             for route in scheme:
                 if route.frequency and share_track(railway, route, other):
                     return False
@@ -103,6 +108,6 @@ def may_interleave(railway: Railway, scheme: SchemeArray, headway: float) -> boo
 
 
 @inlined
-def meeting_seconds(frequency: int, other: int) -> float:
+def _meeting_seconds(frequency: int, other: int) -> float:
     """The gaps between two even series of trains differ by every multiple of this."""
     return SECONDS_PER_HOUR * math.gcd(frequency, other) / (frequency * other)

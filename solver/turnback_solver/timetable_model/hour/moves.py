@@ -20,6 +20,8 @@ from turnback_solver.timetable_model.trips import THROUGH
 
 NO_CHANGE = -1
 _TIGHT_TURN_SHARE = 0.06
+# Of the changes in the direction that is nearer its limits, so many go to the other instead.
+_SHARE_FOR_EXCESS = 0.7
 # Where trains run late: the changes of time that give all trips a hold or supplements, and those
 # that change the slack at turn-backs.
 _SHARE_FOR_ALL_TRIPS, _SLACK_SHARE = 0.25, 0.2
@@ -32,6 +34,9 @@ def change_times(model: PlanModel, before: Cycle, cycle: Cycle, phase_share: flo
     `cycle` is a copy of `before`.
     """
     direction, period, choice = below(2), period_of(cycle), uniform()
+    excess = cycle.summary[0].excess_by_way
+    if excess[1 - direction] > excess[direction] and uniform() < _SHARE_FOR_EXCESS:
+        direction = 1 - direction
     trips = _start_as_dispatched(cycle, direction)
     index = below(len(trips))
     trip, other = trips[index], trips[below(len(trips))]

@@ -31,6 +31,7 @@ from turnback_solver.timetable_model.hour.fleet import busy_trains, fit_inbound_
 from turnback_solver.timetable_model.hour.joint import joint_repeats, lay_out_trips
 from turnback_solver.timetable_model.hour.layouts import km_excess
 from turnback_solver.timetable_model.hour.model import PlanModel
+from turnback_solver.timetable_model.hour.spacing import Spacing, empty_spacing
 from turnback_solver.timetable_model.journeys.crowding import crowding_cost
 from turnback_solver.timetable_model.journeys.hops import list_hops, longest_intervals
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
@@ -70,6 +71,7 @@ class Workspace(NamedTuple):
     tables: tuple[Trips, ...]
     counts: Ints
     dispatching: Dispatching
+    spacing: Spacing
     # One for each direction. Both together use the first.
     travels: tuple[Travel, ...]
     # [train type]
@@ -93,6 +95,7 @@ def workspace(model: PlanModel, repeats: int, trips: int, accuracy: Accuracy) ->
         tuple(empty_trips(size, size * (stations + 1)) for size in sizes),
         np.zeros(3, np.int64),
         empty_dispatching(model.track, sizes[BOTH_WAYS], max(events, trips * (stations + 1))),
+        empty_spacing(len(model.railway.sections), trips),
         tuple(empty_travel(stations, size * (stations + 1)) for size in priced),
         np.zeros(len(model.railway.trains)),
         empty_propagation(events, 2 * events * _PERIODS_KEPT),

@@ -61,6 +61,11 @@ _LEAST_IDLE_WORK, _IDLE_WORK_PER_STOP_SQUARED = 60_000, 60
 _IDLE_WORK_PER_START = 4000
 
 
+import os
+
+BACK = eval(os.environ.get("BACK", "3,6"))
+
+
 class PlanSearch:
     def __init__(
         self,
@@ -108,7 +113,7 @@ class PlanSearch:
         self._today: list[Goal] = []
         if today is not None:
             self.time_today(today)
-        self._work_at_improvement = 0
+        self._work_at_improvement = self._tasks_done = 0
 
     def time_today(self, today: SchemeArray | Cycle) -> None:
         """From a cycle that has a timetable, or from the scheme alone."""
@@ -164,6 +169,8 @@ class PlanSearch:
         with TaskPool.parallel(tracker.options, must_end) as pool:
             while True:
                 while pool.has_room and not (tracker.out_of_work or self.converged):
+                    if len(charges) >= BACK[0] + self._tasks_done // BACK[1]:
+                        break
                     goal = self._next_goal()
                     task = self._next_task(goal)
                     charges.append((goal, task.expected_work))
@@ -174,6 +181,7 @@ class PlanSearch:
                 (goal, charged), found = charges.popleft(), pool.next_result()
                 self._charge(goal, found.work - charged)
                 self._collect(goal, found)
+                self._tasks_done += 1
 
     def _charge(self, goal: Goal, work: int) -> None:
         goal.work += work
