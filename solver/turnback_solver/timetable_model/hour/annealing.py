@@ -26,7 +26,7 @@ from turnback_solver.timetable_model.hour.scoring import (
     score_as_planned,
     score_cycle,
 )
-from turnback_solver.timetable_model.hour.starts import draw_starts
+from turnback_solver.timetable_model.hour.starts import draw_starts, space_for_fleet
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
 from turnback_solver.track import INBOUND, OUTBOUND
 
@@ -35,7 +35,8 @@ from turnback_solver.track import INBOUND, OUTBOUND
 _ANY_EXCESS_PENALTY, _EXCESS_PENALTY = 0.05, 10.0
 # A scheme with no timetable after this many draws most likely has none.
 _DRAWS_WITHOUT_TIMETABLE = 10
-_SPACED_DRAWS = 8
+# Among other lines' trains: of the draws, and of the steps while other times might save a train.
+_SPACED_DRAWS, _SPACING_SHARE = 8, 0.02
 
 
 class Cooling(NamedTuple):
@@ -86,7 +87,10 @@ def anneal_cycle(
             break
         temperature *= factor
         copy_cycle(current, trial)
-        if uniform() < cooling.stop_share:
+        may_space = current.summary[0].needs_other_times and len(model.railway.through)
+        if may_space and uniform() < _SPACING_SHARE:
+            changed = space_for_fleet(model, trial, space)
+        elif uniform() < cooling.stop_share:
             changed = change_stops_and_starts(model, current, trial)
         else:
             changed = change_times(model, current, trial, cooling.phase_share)
@@ -127,7 +131,7 @@ def _draw_times(
             break
         # Not every draw, since a train that must be overtaken has nearly the other's phase.
         is_spaced = len(model.railway.through) > 0 and draw % 4 == 0 and draw < 4 * _SPACED_DRAWS
-        draw_starts(model, trial, draw % 3 < 2, is_spaced, space.spacing)
+        draw_starts(model, trial, draw % 3 < 2, is_spaced, space)
         rounds = DISPATCH_ROUNDS if draw else MOST_DISPATCH_ROUNDS // 4
         if score_as_planned(model, trial, BOTH_WAYS, math.inf, rounds, space):
             summary = trial.summary[0]

@@ -33,6 +33,8 @@ _SUMMARY = np.dtype(
         # The parts of those two that are from delays.
         ("delay_cost", "f8"),
         ("delay_excess", "f8"),
+        # Whether it lacks trains that it would not if they spent less time waiting at turn-backs.
+        ("needs_other_times", "i8"),
         ("passenger_cost_by_way", "f8", 2),
         ("excess_by_way", "f8", 2),
     ]

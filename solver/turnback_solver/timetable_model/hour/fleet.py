@@ -1,12 +1,16 @@
-"""The trains that a cycle needs, and the phase between its directions that needs the fewest."""
+"""The trains and train-km of a cycle, and the phase between its directions that needs fewest."""
 
 import math
 
+from turnback_solver.arrays.railway import KM_TOLERANCE
+from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Floats, Records
 from turnback_solver.compiled.draws import below
-from turnback_solver.compiled.jit import subroutine
+from turnback_solver.compiled.jit import inlined, subroutine
 from turnback_solver.limits import SECONDS_TOLERANCE
+from turnback_solver.schemes.operator import round_trip
 from turnback_solver.timetable_model.hour.cycle import Cycle, period_of, trips_in
+from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.links import Linking, link_trips, turn_seconds
 from turnback_solver.timetable_model.trips import THROUGH
 from turnback_solver.track import INBOUND, OUTBOUND
@@ -23,7 +27,7 @@ def fit_inbound_phase(
     summary, period, least = cycle.summary[0], period_of(cycle), 0.0
     outbound, inbound = trips_in(cycle, OUTBOUND), trips_in(cycle, INBOUND)
     for kind in range(len(trains)):
-        fewest = math.ceil(busy_trains(stations, cycle, kind) - SECONDS_TOLERANCE)
+        fewest = math.ceil(_busy_trains(stations, cycle, kind) - SECONDS_TOLERANCE)
         least += (trains[kind].cost_per_hour + _LEAST_TRAIN_COST) * fewest
     phase, best = summary.inbound_phase, math.inf
     for _ in range(tries + 1):
@@ -55,12 +59,62 @@ def _count_trains(cycle: Cycle, fleets: Floats) -> None:
 
 
 @subroutine
-def busy_trains(stations: Records, cycle: Cycle, kind: int) -> float:
+def _busy_trains(stations: Records, cycle: Cycle, kind: int) -> float:
     """The mean number of trains of a type that are running or turning."""
-    seconds, period = 0.0, period_of(cycle)
+    trains = 0.0
     for trip in cycle.trips[: 2 * cycle.summary[0].trip_count]:
-        if trip.train == kind:
-            near, far = stations[trip.origin], stations[trip.destination]
-            seconds += trip.arrives - trip.leaves + near.half_stop + far.half_stop
-            seconds += turn_seconds(far, trip, period) * (trip.origin != trip.destination)
-    return seconds / period
+        trains += _busy_share(stations, trip, period_of(cycle)) * (trip.train == kind)
+    return trains
+
+
+@inlined
+def _busy_share(stations: Records, trip: Records, period: float) -> float:
+    near, far = stations[trip.origin], stations[trip.destination]
+    seconds: float = trip.arrives - trip.leaves + near.half_stop + far.half_stop
+    seconds += turn_seconds(far, trip, period) * (trip.origin != trip.destination)
+    return float(seconds / period)
+
+
+@subroutine
+def busy_beyond_fleet(model: PlanModel, cycle: Cycle, kind: int, space: Linking) -> float:
+    """The running and turning, in trains, that must go before any times could fit a type's fleet.
+
+    Routes that share no turn-back share no trains, so each such part needs a whole number.
+    """
+    trips, parts = cycle.trips[: 2 * cycle.summary[0].trip_count], space.order
+    for index in range(len(trips)):
+        trip, parts[index] = trips[index], index
+        for number in range(index if trip.train == kind else 0):
+            other, merged = trips[number], parts[number]
+            meet = other.origin == trip.destination or other.destination == trip.origin
+            for each in range(index if meet and other.train == kind and merged != index else 0):
+                parts[each] = index if parts[each] == merged else parts[each]
+    whole, least_rest = 0, 1.0
+    for part in range(len(trips)):
+        busy = -SECONDS_TOLERANCE
+        for index in range(len(trips)):
+            if parts[index] == part and trips[index].train == kind:
+                busy += _busy_share(model.track.stations, trips[index], period_of(cycle))
+        whole, least_rest = whole + math.ceil(busy), min(least_rest, busy % 1)
+    return float(max(0.0, whole - model.limits.fleet_sizes[kind] - 1 + least_rest))
+
+
+@subroutine
+def trains_lacking(model: PlanModel, cycle: Cycle, space: Linking, fleets: Floats) -> float:
+    """At its present phase. Fills `fleets` by type."""
+    trips, lacking = cycle.trips[: 2 * cycle.summary[0].trip_count], 0.0
+    link_trips(model.track.stations, trips, period_of(cycle), cycle.summary[0].inbound_phase, space)
+    _count_trains(cycle, fleets)
+    for kind in range(len(fleets)):
+        lacking += max(0.0, fleets[kind] - model.limits.fleet_sizes[kind])
+    return lacking
+
+
+@subroutine
+def km_excess(model: PlanModel, scheme: SchemeArray) -> float:
+    """The share of its train-km that are beyond the limit."""
+    km = 0.0
+    for route in scheme[: len(scheme) * (model.limits.km < math.inf)]:
+        if route.frequency:
+            km += route.frequency * round_trip(model.railway, route)[2]
+    return 1 - model.limits.km / km if km > model.limits.km + KM_TOLERANCE / 2 else 0.0

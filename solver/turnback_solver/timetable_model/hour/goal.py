@@ -21,7 +21,7 @@ class Goal:
         # The schemes that it was given to start from, and how many of them it has tried.
         self.starts: list[SchemeArray] = []
         self.starts_tried = 0
-        self.tries, self.work = empty_tries(), 0
+        self.tries, self.work, self.work_at_improvement = empty_tries(), 0, 0
         # Layouts that are yet to be timed, with their bounds, from the lowest.
         self.listed: deque[tuple[float, SchemeArray]] = deque()
         # Whether the blank has times that are hard to find again.
@@ -33,6 +33,12 @@ class Goal:
     def kept(self) -> ScoredCycle | None:
         """The best, if it keeps the limits."""
         return self.best if self.best and self.best.keeps_limits else None
+
+    @property
+    def may_skip(self) -> bool:
+        return (
+            bool(self.model.railway.terms[0]["max_express_routes"] >= 1) and not self.fixed_scheme
+        )
 
     @property
     def to_beat(self) -> float:
@@ -53,4 +59,7 @@ class Goal:
         if before and (before.keeps_limits, -before.score) >= (exact.keeps_limits, -exact.score):
             return False
         self.best = exact
-        return not before or abs(before.score - exact.score) > _NOTABLE_SAVING * before.score
+        if before and abs(before.score - exact.score) <= _NOTABLE_SAVING * before.score:
+            return False
+        self.work_at_improvement = self.work
+        return True

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback_solver.arrays.railway import KM_TOLERANCE
 from turnback_solver.arrays.scheme import SchemeArray
 from turnback_solver.compiled.arrays import Ints
 from turnback_solver.compiled.draws import below, uniform
@@ -17,6 +16,7 @@ from turnback_solver.schemes.paths import skipped_stations, stop_everywhere
 from turnback_solver.schemes.pinning import impose_pins
 from turnback_solver.schemes.slots import copy_scheme, draw_slot, route_at
 from turnback_solver.timetable_model.hour.cycle import repeats_and_trips
+from turnback_solver.timetable_model.hour.fleet import km_excess
 from turnback_solver.timetable_model.hour.joint import may_interleave
 from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.moves import find_twin, keeps_scheme_rules
@@ -120,16 +120,6 @@ def suits_a_plan(model: PlanModel, scheme: SchemeArray) -> bool:
     fits = fits and not (model.limits.whole_minutes and 60 % repeats)
     fits = fits and may_interleave(model.railway, scheme, model.track.headway)
     return fits and keeps_scheme_rules(model, scheme) and not impose_pins(model.railway, scheme)
-
-
-@subroutine
-def km_excess(model: PlanModel, scheme: SchemeArray) -> float:
-    """The share of its train-km that are beyond the limit."""
-    km = 0.0
-    for route in scheme[: len(scheme) * (model.limits.km < math.inf)]:
-        if route.frequency:
-            km += route.frequency * round_trip(model.railway, route)[2]
-    return 1 - model.limits.km / km if km > model.limits.km + KM_TOLERANCE / 2 else 0.0
 
 
 @kernel

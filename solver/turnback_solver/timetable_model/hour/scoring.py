@@ -27,11 +27,14 @@ from turnback_solver.timetable_model.delays.propagation import (
 )
 from turnback_solver.timetable_model.dispatch import Dispatching, dispatch, empty_dispatching
 from turnback_solver.timetable_model.hour.cycle import Cycle, trips_in
-from turnback_solver.timetable_model.hour.fleet import busy_trains, fit_inbound_phase
+from turnback_solver.timetable_model.hour.fleet import (
+    busy_beyond_fleet,
+    fit_inbound_phase,
+    km_excess,
+)
 from turnback_solver.timetable_model.hour.joint import joint_repeats, lay_out_trips
-from turnback_solver.timetable_model.hour.layouts import km_excess
 from turnback_solver.timetable_model.hour.model import PlanModel
-from turnback_solver.timetable_model.hour.spacing import Spacing, empty_spacing
+from turnback_solver.timetable_model.hour.rough_cost import RoughSpace, empty_rough_space
 from turnback_solver.timetable_model.journeys.crowding import crowding_cost
 from turnback_solver.timetable_model.journeys.hops import list_hops, longest_intervals
 from turnback_solver.timetable_model.journeys.labels import BOTH_WAYS
@@ -53,6 +56,8 @@ MOST_DISPATCH_ROUNDS = 200
 # Of lateness, at the least. A table seldom fills its room, and then more are.
 _PERIODS_KEPT = 4
 _HOPE = 0.2
+# Beside a train that is lacking. Each skipped stop saves only a small part of one.
+_BUSY_WEIGHT = 12
 # Punctuality takes more runs to tell than a cost does.
 _BATCHES_FOR_PUNCTUALITY = 3
 
@@ -71,7 +76,7 @@ class Workspace(NamedTuple):
     tables: tuple[Trips, ...]
     counts: Ints
     dispatching: Dispatching
-    spacing: Spacing
+    rough: RoughSpace
     # One for each direction. Both together use the first.
     travels: tuple[Travel, ...]
     # [train type]
@@ -95,7 +100,7 @@ def workspace(model: PlanModel, repeats: int, trips: int, accuracy: Accuracy) ->
         tuple(empty_trips(size, size * (stations + 1)) for size in sizes),
         np.zeros(3, np.int64),
         empty_dispatching(model.track, sizes[BOTH_WAYS], max(events, trips * (stations + 1))),
-        empty_spacing(len(model.railway.sections), trips),
+        empty_rough_space(len(model.railway.sections), trips),
         tuple(empty_travel(stations, size * (stations + 1)) for size in priced),
         np.zeros(len(model.railway.trains)),
         empty_propagation(events, 2 * events * _PERIODS_KEPT),
@@ -209,7 +214,7 @@ def score_as_planned(
         if summary.cost > most_cost:
             return False
     summary.excess = summary.excess_by_way[0] + summary.excess_by_way[1]
-    summary.excess += _fleet_excess(model, cycle, space.fleets) + km_excess(model, cycle.scheme)
+    summary.excess += _fleet_excess(model, cycle, space) + km_excess(model, cycle.scheme)
     return True
 
 
@@ -268,12 +273,14 @@ def _load_excess(model: PlanModel, trips: Trips, space: Travel) -> float:
 
 
 @inlined
-def _fleet_excess(model: PlanModel, cycle: Cycle, fleets: Floats) -> float:
-    excess = 0.0
+def _fleet_excess(model: PlanModel, cycle: Cycle, space: Workspace) -> float:
+    excess, fleets = 0.0, space.fleets
+    cycle.summary[0].needs_other_times = False
     for kind in range(len(fleets)):
         size = model.limits.fleet_sizes[kind]
         if fleets[kind] > size:
             # The unrounded part rewards each second saved, not only the one that frees a train.
-            busy = busy_trains(model.track.stations, cycle, kind)
-            excess += (fleets[kind] - size + 3 * max(0.0, busy - size)) / (4 * max(1.0, size))
+            beyond = busy_beyond_fleet(model, cycle, kind, space.dispatching.linking)
+            cycle.summary[0].needs_other_times |= not beyond
+            excess += (fleets[kind] - size + _BUSY_WEIGHT * beyond) / (4 * max(1.0, size))
     return excess

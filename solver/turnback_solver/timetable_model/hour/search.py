@@ -12,8 +12,10 @@ import numpy as np
 from turnback_solver.arrays.scheme import SchemeArray, canonical, path_of
 from turnback_solver.plan import AlternativeKind
 from turnback_solver.runtime.clock import GRACE_SECONDS
+from turnback_solver.runtime.cores import available_cores
 from turnback_solver.runtime.threads import TaskPool
 from turnback_solver.runtime.tracker import Tracker
+from turnback_solver.schemes.archive import Archive
 from turnback_solver.schemes.kinds import has_branches, held_to, kind_of, most_complex_kind
 from turnback_solver.schemes.pinning import in_slots
 from turnback_solver.timetable_model.delays.runs import result_seconds
@@ -43,7 +45,10 @@ _WEIGHTS = {
     AlternativeKind.ONE_EXPRESS: 2.5,
     AlternativeKind.EXPRESSES: 5.0,
 }
-_TODAY_WEIGHT = 2.0
+_TODAY_WEIGHT, _IDLE_WEIGHT = 2.0, 5
+_FIRST_OPEN_TASKS, _TASKS_PER_OPEN_TASK = 3, 6
+# Of the tasks for expresses, so many start from a layout, if the best costs at most so much more.
+_SIMPLE_SHARE, _SIMPLE_MARGIN = 0.3, 0.003
 _FRESH_START_SHARE, _TWO_WAY_SHARE, _BORROWED_SHARE = 0.05, 0.08, 0.08
 # So many listed layouts are timed before anything else, and then they get a share of the tasks.
 _FIRST_LAYOUTS, _LISTED_SHARE = 6, 0.7
@@ -59,11 +64,6 @@ _TODAY_STEPS_PER_TRIP, _AFRESH_STEPS_PER_TRIP = 60, 40
 _LEAST_IDLE_WORK, _IDLE_WORK_PER_STOP_SQUARED = 60_000, 60
 # Where it only times one scheme, a short cycle needs less.
 _IDLE_WORK_PER_START = 4000
-
-
-import os
-
-BACK = eval(os.environ.get("BACK", "3,6"))
 
 
 class PlanSearch:
@@ -168,9 +168,7 @@ class PlanSearch:
         charges: deque[tuple[Goal, int]] = deque()
         with TaskPool.parallel(tracker.options, must_end) as pool:
             while True:
-                while pool.has_room and not (tracker.out_of_work or self.converged):
-                    if len(charges) >= BACK[0] + self._tasks_done // BACK[1]:
-                        break
+                while pool.has_room and self._wants_task(len(charges)):
                     goal = self._next_goal()
                     task = self._next_task(goal)
                     charges.append((goal, task.expected_work))
@@ -182,6 +180,13 @@ class PlanSearch:
                 self._charge(goal, found.work - charged)
                 self._collect(goal, found)
                 self._tasks_done += 1
+
+    def _wants_task(self, open_tasks: int) -> bool:
+        """Few are open at first, since each is chosen without the results of the others."""
+        tracker, options = self._tracker, self._tracker.options
+        threads = 0 if options.work_limit else options.threads or available_cores()
+        most = max(_FIRST_OPEN_TASKS, threads + 1) + self._tasks_done // _TASKS_PER_OPEN_TASK
+        return open_tasks < most and not (tracker.out_of_work or self.converged)
 
     def _charge(self, goal: Goal, work: int) -> None:
         goal.work += work
@@ -229,7 +234,13 @@ class PlanSearch:
         ):
             return listing
         waiting = [goal for goal in self._weights if goal.starts[goal.starts_tried :]]
-        return min(waiting or self._weights, key=lambda goal: goal.work / self._weights[goal])
+        return min(waiting or self._weights, key=self._effort)
+
+    def _effort(self, goal: Goal) -> float:
+        """A simpler kind that has stopped improving leaves its share to the widest."""
+        weight = self._weights[goal]
+        idle = goal.work - goal.work_at_improvement if weight < max(self._weights.values()) else 0
+        return (goal.work + _IDLE_WEIGHT * idle) / weight
 
     def _task(self, goal: Goal) -> partial[PlanTask]:
         return partial(
@@ -281,9 +292,17 @@ class PlanSearch:
         if not goal.archive or choice > 1 - _FRESH_START_SHARE * (8 if goal.fixed_scheme else 1):
             needs_times = not goal.has_times or self._draw.random() < 0.7
             return task(cycle=goal.blank, steps=steps, needs_times=needs_times)
-        elite = goal.archive.next_elite()
+        elite = self._archive_for(goal).next_elite()
         longest = _LONGEST_TASK // 4 if goal.fixed_scheme else _LONGEST_TASK
         return task(cycle=elite.best.cycle, steps=steps * min(longest, elite.tasks))
+
+    def _archive_for(self, goal: Goal) -> Archive[ScoredCycle]:
+        """A cheap layout that just breaks a limit ranks low, but skipping stops may mend it."""
+        simple, kept = self.goals[AlternativeKind.SHORT_TURNS].archive, goal.kept
+        if simple and kept and goal.may_skip and self._draw.random() < _SIMPLE_SHARE:
+            is_cheap = simple.leaders(1)[0].cost < kept.cost * (1 + _SIMPLE_MARGIN)
+            return simple if is_cheap else goal.archive
+        return goal.archive
 
     def _borrowed(self, goal: Goal) -> SchemeArray | None:
         """The best plan of all, with as few expresses as the goal allows."""

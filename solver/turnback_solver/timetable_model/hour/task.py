@@ -25,7 +25,11 @@ from turnback_solver.timetable_model.hour.model import PlanModel
 from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.model import TimetableModel
 
+# A task with so many steps can cool from a heat at which the trains' stops are dealt anew.
+_HOT_STEPS_PER_STATION, _HOT_SHARE = 60, 0.65
 _STEPS_PER_NEIGHBOUR = 150
+# Among other lines' trains, each takes so many times the work.
+_TIMES_AMONG_OTHERS = 3
 _MOST_NEIGHBOURS = 48
 _MOST_STEPS_PER_TRIP_WITHOUT_STOPS = 600
 _LAYOUT_DRAWS_PER_NEIGHBOUR = 24
@@ -73,6 +77,7 @@ class PlanTask:
     @property
     def _neighbours(self) -> int:
         count = min(_MOST_NEIGHBOURS, 2 + self.steps // _STEPS_PER_NEIGHBOUR)
+        count //= _TIMES_AMONG_OTHERS if len(self.model.railway.through) else 1
         return count if self.has_neighbours and not self.fixed_scheme else 0
 
     def run(self, halt: Flags) -> Found:
@@ -80,6 +85,9 @@ class PlanTask:
         seed_thread(draw.getrandbits(32))
         annealer = Annealer(self.model, self.cycle, draw, halt, fixed_scheme=self.fixed_scheme)
         start, heat = None, 10 ** draw.uniform(-3, -1.3)
+        is_long = self.steps > _HOT_STEPS_PER_STATION * len(self.model.railway.stations)
+        if annealer.may_skip and is_long and not self.accuracy and draw.random() < _HOT_SHARE:
+            heat = 10 ** draw.uniform(-1.3, -0.6)
         if self._can_be_annealed():
             cycle, heat = cycle_like(self.cycle), heat / (10 if self.accuracy else 1)
             steps, trips = self.steps, start_count(self.model.railway, cycle.scheme)
