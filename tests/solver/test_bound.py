@@ -3,12 +3,13 @@
 import math
 import random
 from dataclasses import replace
-from itertools import combinations, product
+from functools import partial
+from itertools import combinations, count, product
 
 import numpy as np
 import pytest
 
-from benchmarks.problems import load_problem, read_data
+from benchmarks.problems import DATA, load_problem, read_data
 from tests.solver.test_plans import planned
 from tests.support.conditions import ideal
 from tests.support.lines import (
@@ -28,21 +29,22 @@ from turnback_solver.timetable_model.hour import bound
 from turnback_solver.timetable_model.hour.annealer import Annealer
 from turnback_solver.timetable_model.hour.assemble import priced_cycle
 from turnback_solver.timetable_model.hour.cycle import cycle_for
+from turnback_solver.timetable_model.hour.layout_bounds import Layouts, Routes
 from turnback_solver.timetable_model.hour.model import build_plan_model
 from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.model import model_of_an_hour
 
 
-def listing(problem):
-    return bound.list_layouts(model_of_an_hour(problem, build_demand(problem)))
+def listing(problem, must_end=bool):
+    return bound.list_layouts(model_of_an_hour(problem, build_demand(problem)), must_end)
 
 
 def every_layout(problem):
     kinds = list(product(every_path_of(problem.line), problem.train_types))
-    for count in (1, 2):
-        frequencies = product(range(1, int(problem.rules.max_route_frequency) + 1), repeat=count)
+    for size in (1, 2):
+        frequencies = product(range(1, int(problem.rules.max_route_frequency) + 1), repeat=size)
         short = [each for each in frequencies if sum(each) // math.gcd(*each) <= 3]
-        for chosen, own in product(combinations(kinds, count), short):
+        for chosen, own in product(combinations(kinds, size), short):
             routes = (
                 Route(stops=p, train_type=t.id, frequency=f)
                 for (p, t), f in zip(chosen, own, strict=True)
@@ -79,9 +81,6 @@ def test_no_timetable_of_any_layout_costs_less_than_its_bound(seed, monkeypatch)
     monkeypatch.setattr(bound, "_LAYOUTS_KEPT", 10**6)
     lowest, layouts = listing(problem)
     bounds = {service(scheme): own for own, scheme in layouts}
-    monkeypatch.setattr(bound, "_MOST_ROUTES", 0)
-    by_sections = listing(problem).bound
-    assert by_sections is None or by_sections <= lowest * (1 + 1e-9)
 
     plan, schemes = build_plan_model(problem, build_demand(problem)), list(every_layout(problem))
     seed_thread(seed)
@@ -94,6 +93,53 @@ def test_no_timetable_of_any_layout_costs_less_than_its_bound(seed, monkeypatch)
             timetable = priced_cycle(problem, plan, cycle).timetable
             if not timetable.violations:
                 assert lowest <= bounds[service(array)] <= timetable.cost.total * (1 + 1e-9)
+
+
+def roomy_problem(seed):
+    """With room for sets of many layouts."""
+    draw = random_graph_problem if seed % 3 < 2 and seed % 2 else random_problem
+    return replace(draw(seed, 6, 3, 8), plan_rules=PlanRules(max_trains_per_cycle=5))
+
+
+@seeds(range(300), quick=40)
+def test_no_layout_has_a_lower_bound_than_a_set_that_holds_it(seed):
+    problem = roomy_problem(seed)
+    model = model_of_an_hour(problem, build_demand(problem))
+    if model.track.ring:
+        assert listing(problem).bound is None
+        return
+    routes, draw = Routes(model, list(bound._paths(model))), np.random.default_rng(seed)
+    size = min(3, len(routes.every))
+    chosen = np.sort([draw.choice(len(routes.every), size, replace=False) for _ in range(500)])
+    frequencies = draw.integers(1, 5, chosen.shape) * draw.integers(1, 3, (500, 1)).astype(float)
+    own = routes.bounds(Layouts(chosen, frequencies), math.inf)
+    for fixed in range(size):
+        following = chosen[:, fixed - 1] + 1 if fixed else np.zeros(500, int)
+        more = np.minimum(np.arange(25.0), frequencies[:, fixed:].sum(axis=1)[:, None])
+        start = Layouts(chosen[:, :fixed], frequencies[:, :fixed])
+        assert (routes.set_bounds(start, following, more, math.inf) <= own * (1 + 1e-9)).all()
+
+
+@seeds(range(100), quick=15)
+def test_branching_finds_the_lowest_and_claims_no_more_when_cut_short(seed, monkeypatch):
+    problem = roomy_problem(seed)
+    monkeypatch.setattr(bound, "_CHILDREN_AT_ONCE", 50)
+    monkeypatch.setattr(bound, "_LAYOUTS_KEPT", 1)
+    found = listing(problem).bound
+    # Each is told to end only once.
+    early = [listing(problem, partial(next, (n == stop for n in count()))) for stop in range(12)]
+    monkeypatch.setattr(Routes, "set_bounds", lambda _, sets, *rest: np.zeros(len(sets.routes)))
+    monkeypatch.setattr(bound, "_CHILDREN_AT_ONCE", 10**6)
+    lowest = listing(problem).bound
+    assert found == pytest.approx(lowest)
+    assert lowest is None or max(each.bound for each in early) <= lowest * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("name", ["bakerloo-many-turnbacks", "yellow-two-types"])
+@pytest.mark.skipif(not DATA.is_dir(), reason="needs the real lines")
+def test_it_is_exact_where_there_are_millions_of_layouts(name):
+    lowest, layouts = listing(ideal(load_problem(name, "problems-hard")))
+    assert lowest == layouts[0][0]
 
 
 def test_one_route_between_two_stations_meets_its_bound():

@@ -33,9 +33,9 @@ class SimulatedTrips(PricedTrips):
         return replace(planned, total=total, passenger_total=passengers, passenger_delays=delays)
 
 
-def simulated(priced: PricedTrips, halt: Halt | None = None) -> SimulatedTrips:
+def simulated(priced: PricedTrips, halt: Halt | None = None, threads: int = 1) -> SimulatedTrips:
     """With the runs of a result."""
-    delays = delays_of(priced, RESULT_SEED, halt)
+    delays = delays_of(priced, RESULT_SEED, halt, threads=threads)
     return SimulatedTrips(priced.model, priced.trips, priced.journeys, delays)
 
 

@@ -222,7 +222,7 @@ def _pace_notice(day: LinkedTrips) -> Iterator[str]:
     scheduled, least = (each.sum() for each in _scheduled_and_least_seconds(day))
     if least and abs(share := scheduled / least - 1) > _NOTABLE_TIME_DIFFERENCE:
         yield (
-            f"Today's trips take {abs(share):.1%} {'more' if share > 0 else 'less'} time than the "
+            f"The trips take {abs(share):.1%} {'more' if share > 0 else 'less'} time than the "
             "line's run and stop times give them. A plan runs to the line's times, so part of any "
             "difference in cost comes from that, and not from the service."
         )

@@ -109,7 +109,7 @@ def _idle_notice(day: PricedTrips) -> Iterator[str]:
     idle = in_service(day) & ~within & (day.load_factors == 0)
     if idle.any():
         yield (
-            f"Today's trips that run outside the demand periods and carry nobody: {idle.sum():,}. "
-            f"They add {day.operator_costs[:, idle].sum():,.0f} to today's cost. If people travel "
+            f"Trips that run outside the demand periods and carry nobody: {idle.sum():,}. "
+            f"They add {day.operator_costs[:, idle].sum():,.0f} to the cost. If people travel "
             "then, add those periods."
         )

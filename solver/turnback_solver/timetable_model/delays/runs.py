@@ -1,6 +1,10 @@
 """Runs of a timetable with overruns, and what passengers' journeys cost on the times then kept."""
 
 import math
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +26,7 @@ from turnback_solver.timetable_model.delays.propagation import (
 )
 from turnback_solver.timetable_model.model import TimetableModel
 from turnback_solver.timetable_model.pricing import LinkedTrips, Travelling, linked
-from turnback_solver.timetable_model.trips import EMPTY, NONE, THROUGH, selected
+from turnback_solver.timetable_model.trips import EMPTY, NONE, THROUGH, Trips, selected
 
 # A result's runs, and those by which the search compares its best plans.
 RESULT_SEED, SEARCH_SEED = 0, 1
@@ -68,8 +72,12 @@ class Runs:
         self._rows = wrapping_rows(int(periods) * len(table.events))
         # [period, event, run]
         self.overruns = self._rows[: periods * len(table.events)].reshape(periods, -1, WIDTH)
-        self._travelling = Travelling(model, halt)
-        self._planned_cost, self._passengers = self._travelling.cost(self.trips)
+        # One for each thread that prices runs.
+        self._travelling: dict[int, Travelling] = defaultdict(lambda: Travelling(model, halt))
+        self._planned_cost, self._passengers = self._cost(self.trips)
+
+    def _cost(self, trips: Trips) -> tuple[float, float]:
+        return self._travelling[threading.get_ident()].cost(trips)
 
     def _repeat(self, links: LinkedTrips) -> None:
         """Every trip that the measured passengers may take."""
@@ -97,9 +105,7 @@ class Runs:
 
     def added_cost(self, lateness: Floats) -> float:
         """Of one run. Someone who gains or loses a last train counts as any other passenger."""
-        cost, passengers = self._travelling.cost(
-            self.trips._replace(times=self.trips.times + lateness)
-        )
+        cost, passengers = self._cost(self.trips._replace(times=self.trips.times + lateness))
         return cost * self._passengers / passengers - self._planned_cost if passengers else 0.0
 
 
@@ -150,7 +156,11 @@ def result_seconds(model: TimetableModel) -> float:
 
 
 def delays_of(
-    links: LinkedTrips, seed: int = RESULT_SEED, halt: Halt | None = None, count: int | None = None
+    links: LinkedTrips,
+    seed: int = RESULT_SEED,
+    halt: Halt | None = None,
+    count: int | None = None,
+    threads: int = 1,
 ) -> Delays:
     model, conditions = links.model, links.model.problem.conditions
     if not conditions.has_delays:
@@ -165,12 +175,19 @@ def delays_of(
     table = links.trips
     order = np.lexsort((table.times[1::2].round(3), table.events["way"], table.events["station"]))
     costs: list[float] = []
+    batches: list[Iterator[float]] = []
     at_ends, total = [], np.zeros((len(times), WIDTH))
-    for _ in range(math.ceil(count / WIDTH)):
-        runs.overruns[:, order] = overruns_of(conditions, draw.random(runs.overruns.shape))
-        total += (lateness := runs.lateness())
-        costs += map(runs.added_cost, lateness.T)
-        at_ends.append(lateness[ends] if len(ends) else np.zeros((1, WIDTH)))
+    with ThreadPoolExecutor(min(threads, WIDTH), "turnback") as pool:
+        for _ in range(math.ceil(count / WIDTH)):
+            runs.overruns[:, order] = overruns_of(conditions, draw.random(runs.overruns.shape))
+            lateness = runs.lateness()
+            batches.append((pool.map if threads > 1 else map)(runs.added_cost, lateness.T))
+            total += lateness
+            at_ends.append(lateness[ends] if len(ends) else np.zeros((1, WIDTH)))
+            # A batch is priced while the next one's lateness is found.
+            if len(batches) > 1:
+                costs += batches.pop(0)
+        costs += batches.pop()
     hours = (runs.end - runs.start) / SECONDS_PER_HOUR if links.trips.period else 1
     cost, cost_error = _mean_and_error(np.array(costs) / hours)
     late = np.hstack(at_ends)

@@ -113,9 +113,15 @@ def outside_a_plan(timetable: Timetable) -> Timetable:
     return replace(timetable, violations=tuple(kept))
 
 
-def priced_hour(planned: PricedTrips, demand: HourlyDemand, scheme: SchemeArray) -> PricedHour:
+def priced_hour(
+    planned: PricedTrips, demand: HourlyDemand, scheme: SchemeArray, threads: int = 1
+) -> PricedHour:
     """The line's own trips come first."""
-    priced, model, problem = simulated(planned), planned.model, planned.model.problem
+    priced, model, problem = (
+        simulated(planned, threads=threads),
+        planned.model,
+        planned.model.problem,
+    )
     journeys, own, cost = priced.journeys, np.flatnonzero(priced.own), priced.cost
     carries_all = not journeys.stranded
     if not carries_all:

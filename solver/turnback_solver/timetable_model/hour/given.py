@@ -25,7 +25,9 @@ from turnback_solver.timetable_model.routes import RouteTable
 from turnback_solver.timetable_model.trips import NONE, THROUGH, joined, selected
 
 
-def price_hour(problem: Problem, demand: HourlyDemand, whole: Schedule) -> PricedHour:
+def price_hour(
+    problem: Problem, demand: HourlyDemand, whole: Schedule, threads: int = 1
+) -> PricedHour:
     model, schedule, hour = (
         model_of_an_hour(problem, demand),
         whole.one_hour(),
@@ -51,7 +53,7 @@ def price_hour(problem: Problem, demand: HourlyDemand, whole: Schedule) -> Price
     pairs = [(at, by_id[name]) for at, name in following if name in by_id]
     trips = selected(trips, order, -hour * hours[order], hour)
     found = priced_hour(
-        price(cheapest_links(model, trips, pairs, lambda links: links)), demand, scheme
+        price(cheapest_links(model, trips, pairs, lambda links: links)), demand, scheme, threads
     )
 
     # The scheme only sums the trips up, so its rules say nothing of them.

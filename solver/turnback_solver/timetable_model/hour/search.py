@@ -46,6 +46,8 @@ _WEIGHTS = {
     AlternativeKind.EXPRESSES: 5.0,
 }
 _TODAY_WEIGHT, _IDLE_WEIGHT = 2.0, 5
+# Of a layout's later tasks among other lines' trains, where small changes seldom change the order.
+_AFRESH_SHARE = 0.3
 _FIRST_OPEN_TASKS, _TASKS_PER_OPEN_TASK = 3, 6
 # Of the tasks for expresses, so many start from a layout, if the best costs at most so much more.
 _SIMPLE_SHARE, _SIMPLE_MARGIN = 0.3, 0.003
@@ -294,6 +296,14 @@ class PlanSearch:
             return task(cycle=goal.blank, steps=steps, needs_times=needs_times)
         elite = self._archive_for(goal).next_elite()
         longest = _LONGEST_TASK // 4 if goal.fixed_scheme else _LONGEST_TASK
+        if (
+            len(goal.model.railway.through)
+            and elite.tasks > 1
+            and self._draw.random() < _AFRESH_SHARE
+        ):
+            return task(
+                cycle=elite.best.cycle, steps=3 * steps, needs_times=True, has_neighbours=False
+            )
         return task(cycle=elite.best.cycle, steps=steps * min(longest, elite.tasks))
 
     def _archive_for(self, goal: Goal) -> Archive[ScoredCycle]:
