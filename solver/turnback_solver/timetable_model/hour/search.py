@@ -240,8 +240,8 @@ class PlanSearch:
 
     def _effort(self, goal: Goal) -> float:
         """A simpler kind that has stopped improving leaves its share to the widest."""
-        weight = self._weights[goal]
-        idle = goal.work - goal.work_at_improvement if weight < max(self._weights.values()) else 0
+        weight, idle = self._weights[goal], goal.work - goal.work_at_improvement
+        idle *= bool(goal.best) and weight < max(self._weights.values())
         return (goal.work + _IDLE_WEIGHT * idle) / weight
 
     def _task(self, goal: Goal) -> partial[PlanTask]:
@@ -254,6 +254,7 @@ class PlanSearch:
                 kind: (goal if goal.fixed_scheme else each).to_beat
                 for kind, each in self.goals.items()
             },
+            goal_to_beat=goal.to_beat,
             tries=goal.tries.copy(),
             fixed_scheme=goal.fixed_scheme,
         )

@@ -10,7 +10,6 @@ from turnback_solver.compiled.arrays import Flags, Ints
 from turnback_solver.compiled.draws import seed_thread
 from turnback_solver.frequency_model.estimate import empty_scratch
 from turnback_solver.plan import AlternativeKind
-from turnback_solver.schemes.kinds import most_complex_kind
 from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for, free_times, work_of
 from turnback_solver.timetable_model.hour.cycle import Cycle, ScoredCycle, cycle_like, start_count
 from turnback_solver.timetable_model.hour.full_hour import with_runs
@@ -60,8 +59,9 @@ class PlanTask:
     cycle: Cycle
     steps: int
     seed: int
-    # For each kind, the quick score of the best plan.
+    # The quick score of the best plan: for each kind, and for its own goal.
     to_beat: dict[AlternativeKind, float]
+    goal_to_beat: float
     # Its own copy; see `empty_tries`.
     tries: Ints
     needs_times: bool = False
@@ -130,7 +130,7 @@ class PlanTask:
         model, parent = self.model, (start or self.cycle).scheme
         scratch = empty_scratch(model.railway, len(parent))
         space = Proposal(parent.copy(), parent.copy(), parent.copy(), scratch)
-        best = self.to_beat[most_complex_kind(model.railway)]
+        best = self.goal_to_beat
         # Estimates are taken to err as the start's does.
         estimate = best
         if start and start.cost:
