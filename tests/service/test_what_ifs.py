@@ -16,7 +16,16 @@ from tests.service.reporting.test_plan_report import line
 from tests.support.days import check_day_plan, over_a_day
 from tests.support.lines import with_through
 from tests.support.plans import check_alternative
-from turnback_solver import InvalidInputError, PlanRules, Rule
+from turnback_solver import (
+    Conditions,
+    InvalidInputError,
+    PlanRules,
+    PlanStudy,
+    Rule,
+    SolveOptions,
+    Study,
+    solve,
+)
 from turnback_solver.service_api import with_settings
 
 QUICK = {"work_limit": 3000, "threads": 1, "progress": False}
@@ -165,6 +174,17 @@ def test_an_edited_working_timetable_names_its_conflict(problem):
         'row 3, column G: "soon" is not a time'
         in run("evaluate", "line.json", "tables", code=2).stderr
     )
+
+
+def test_an_edit_has_the_same_price_on_any_number_of_threads(problem):
+    trips = turnback.shift_trip(turnback.plan(problem, **QUICK).schedule, 1, -45)
+    late = replace(problem, conditions=Conditions())
+    alone, shared = (
+        solve(late, SolveOptions(study=Study(plan=PlanStudy(trips=trips)), threads=threads))
+        for threads in (1, 3)
+    )
+    assert alone.timetable.cost.passenger_delays > 0
+    assert alone.plan == shared.plan
 
 
 def test_each_edit_changes_what_it_should(problem):

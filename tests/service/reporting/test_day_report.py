@@ -209,10 +209,12 @@ def test_a_feed_is_imported_as_the_same_trips_at_the_same_cost(files, plan, name
     run("import", "--gtfs", "feed.zip", "-o", "line.json", "--schedule-output", "trips.json")
     flags = "--day", "--today", "trips.json", "--work-limit", 1, "-o", "again.json"
     printed = run("plan", files[0], *flags).stdout
-    again = Parse(Path("again.json").read_text(), Result()).day_plan.today
-    # So short a search does not match the tutorial's best.
+    short = Parse(Path("again.json").read_text(), Result()).day_plan
+    again, within = short.today, short.alternatives[-1].cost.passenger_total
+    # So short a search does not match the tutorial's best, and may not match its today.
+    assert name != "short-turns" or within > again.cost.passenger_total
     if name != "all-stop":
-        assert ("Keep today's timetable" in printed) == (name == "short-turns")
+        assert ("Keep today's timetable" in printed) == (within > again.cost.passenger_total)
     day = named_alternatives(plan)[name]
     assert again.cost.total == pytest.approx(day.cost.total, rel=1e-9)
     assert again.blocks == day.blocks
