@@ -43,11 +43,13 @@ def seed_row(name: str, problem: Problem, seconds: float) -> Row:
         for each in plan.alternatives
         if each.kind.value <= AlternativeKind.SHORT_TURNS.value
     ]
-    gap = 1 - (plans[0].lower_bound_without_expresses or 0) / min(simple, default=math.inf)
+    bound = "none is without expresses"
+    if simple:
+        gap = 1 - (plans[0].lower_bound_without_expresses or 0) / min(simple)
+        bound = f"the bound is {gap:.2%} below"
     return Row(
         f"{name}, {seconds} s",
-        f"{len(totals)} of {len(plans)} seeds have a plan, within {spread:.2%}; "
-        f"the bound is {gap:.2%} below",
+        f"{len(totals)} of {len(plans)} seeds have a plan, within {spread:.2%}; {bound}",
         f"{MOST_SPREAD:.1%}",
         len(totals) == len(plans) and spread <= MOST_SPREAD,
     )

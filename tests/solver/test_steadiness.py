@@ -1,4 +1,4 @@
-"""What keeps the search from depending on luck among other lines' trains."""
+"""What keeps the search from depending on luck."""
 
 import random
 from dataclasses import replace
@@ -16,6 +16,7 @@ from turnback_solver.arrays.demand import build_demand
 from turnback_solver.arrays.scheme import to_array
 from turnback_solver.compiled.draws import seed_thread
 from turnback_solver.timetable_model.hour.annealer import Annealer, draws_for
+from turnback_solver.timetable_model.hour.assemble import priced_cycle
 from turnback_solver.timetable_model.hour.cycle import cycle_for
 from turnback_solver.timetable_model.hour.model import build_plan_model
 
@@ -46,6 +47,16 @@ def test_only_routes_that_share_a_turnback_may_share_their_spare_time(routes, ma
     scheme = scheme_of(*(("ABCD"["ABCD".index(a) : "ABCD".index(b) + 1], 2) for a, b in routes))
     summaries = [timed(problem, scheme, seed, steps=0).cycle.summary[0] for seed in range(5)]
     assert all((each["needs_other_times"] or not each["excess"]) == may_fit for each in summaries)
+
+
+def test_a_plan_is_published_as_it_was_priced_though_other_times_would_save_a_train():
+    problem = line_problem("ABC", {"AC": 100, "CA": 100})
+    cycle = timed(problem, scheme_of(("ABC", 6)), 0, steps=0).cycle
+    model, trains = build_plan_model(problem, build_demand(problem)), set()
+    for _ in range(10):
+        cycle.summary[0]["inbound_phase"] += 60
+        trains.add(priced_cycle(problem, model, cycle).timetable.figures.trains_needed)
+    assert trains == {1, 2}
 
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="needs the real lines")

@@ -178,7 +178,9 @@ def score_as_planned(
         for index in range(len(own)):
             own[index].leaves = trips.records[index].leaves
             own[index].arrives = trips.records[index].arrives
-    linking, tries = space.dispatching.linking, min(16, rounds // 4)
+    # The tries are random, and the exact cost must be that of the timetable that is published.
+    tries = 0 if space.accuracy == Accuracy.EXACT else min(16, rounds // 4)
+    linking = space.dispatching.linking
     fit_inbound_phase(stations, model.railway.trains, cycle, tries, linking, space.fleets)
 
     period = SECONDS_PER_HOUR / joint_repeats(model.railway, cycle)

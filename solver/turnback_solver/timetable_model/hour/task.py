@@ -25,7 +25,7 @@ from turnback_solver.timetable_model.hour.scoring import Accuracy
 from turnback_solver.timetable_model.model import TimetableModel
 
 # A task with so many steps can cool from a heat at which the trains' stops are dealt anew.
-_HOT_STEPS_PER_STATION, _HOT_SHARE = 60, 0.65
+_HOT_STEPS_PER_STATION_SQUARED, _HOT_SHARE = 4, 0.6
 _STEPS_PER_NEIGHBOUR = 150
 # Among other lines' trains, each takes so many times the work.
 _TIMES_AMONG_OTHERS = 3
@@ -85,7 +85,9 @@ class PlanTask:
         seed_thread(draw.getrandbits(32))
         annealer = Annealer(self.model, self.cycle, draw, halt, fixed_scheme=self.fixed_scheme)
         start, heat = None, 10 ** draw.uniform(-3, -1.3)
-        is_long = self.steps > _HOT_STEPS_PER_STATION * len(self.model.railway.stations)
+        is_long = (
+            self.steps > _HOT_STEPS_PER_STATION_SQUARED * len(self.model.railway.stations) ** 2
+        )
         if annealer.may_skip and is_long and not self.accuracy and draw.random() < _HOT_SHARE:
             heat = 10 ** draw.uniform(-1.3, -0.6)
         if self._can_be_annealed():

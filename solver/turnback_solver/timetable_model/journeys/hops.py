@@ -52,6 +52,8 @@ class Hops(NamedTuple):
     phases: Floats
     numbers: Ints
     sorting: Ints
+    # [station]: a position among its hops.
+    last_connections: Ints
 
 
 def empty_hops(stations: int, events: int) -> Hops:
@@ -63,6 +65,7 @@ def empty_hops(stations: int, events: int) -> Hops:
         np.zeros(events),
         np.zeros(events, np.int64),
         np.zeros(2 * events + 1, np.int64),
+        np.zeros(stations, np.int64),
     )
 
 
@@ -143,11 +146,13 @@ def _link_rides(stations: Records, trips: Trips, hops: Hops, number: int) -> Non
     there = hops_from(hops, hop.next_station)
     ready = off + stations[hop.next_station].change - SECONDS_TOLERANCE
     shift = cycle_of(ready, trips.period) * trips.period
-    low, high = 0, len(there)
-    while low < high:
-        middle = (low + high) >> 1
-        is_missed = hops.records[there[middle]].time + shift < ready
-        low, high = (middle + 1, high) if is_missed else (low, middle)
+    # Hops come in order of time, so the last one's connection there is near.
+    low = min(hops.last_connections[hop.next_station], len(there))
+    while low and hops.records[there[low - 1]].time + shift >= ready:
+        low -= 1
+    while low < len(there) and hops.records[there[low]].time + shift < ready:
+        low += 1
+    hops.last_connections[hop.next_station] = low
     hop.connection, hop.connection_seconds = summary.count, 0.0
     if low < len(there) or (len(there) and trips.period):
         hop.connection = there[low if low < len(there) else 0]
