@@ -201,9 +201,10 @@ def test_washingtons_own_files(start):
     )
     planner.bring("The line", DATA / "files" / "wmata-gtfs.zip")
     planner.bring("The demand", DATA / "files" / "wmata-od-2012-05.xlsx")
+    # First, since a list that has just closed may take the focus back.
+    planner.field("Hours covered").fill("4.5")
     planner.select("Routes", "Red")
     planner.select("Ent Time Period", "AM Peak")
-    planner.field("Hours covered").fill("4.5")
     planner.read_files(until="Names that have none (61)")
     planner.tick("Route trips over")
     planner.read_files(until="Names that have none (3)")
