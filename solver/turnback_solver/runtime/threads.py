@@ -17,6 +17,10 @@ POLL_SECONDS = 0.01
 _REPEATABLE_BACKLOG = 16
 
 
+def threads_of(options: SolveOptions) -> int:
+    return options.threads or available_cores()
+
+
 class HaltedError(Exception):
     """The work was given up, because the solve must end."""
 
@@ -72,7 +76,7 @@ class TaskPool:
     @classmethod
     def parallel(cls, options: SolveOptions, must_end: Callable[[], object]) -> Self:
         """With the options' threads. Under a work limit, their number changes no result."""
-        threads = options.threads or available_cores()
+        threads = threads_of(options)
         least = 2 * threads if options.work_limit is None else 0
         return cls(must_end, threads, max(_REPEATABLE_BACKLOG, least))
 

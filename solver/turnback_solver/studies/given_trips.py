@@ -7,8 +7,7 @@ from turnback_solver.options import SolveOptions
 from turnback_solver.plan import Plan
 from turnback_solver.problem import Problem
 from turnback_solver.result import Progress, Result, SolveStatus, StopReason
-from turnback_solver.runtime.cores import available_cores
-from turnback_solver.runtime.threads import Halt
+from turnback_solver.runtime.threads import Halt, threads_of
 from turnback_solver.runtime.tracker import Reporter, Tracker
 from turnback_solver.stop import StopSignal
 from turnback_solver.studies.plan import bare_result, with_plan
@@ -37,7 +36,7 @@ def run_given_trips(
 
 def _hour(tracker: Tracker, study: PlanStudy) -> Plan:
     problem, demand = tracker.problem, tracker.demand
-    threads = tracker.options.threads or available_cores()
+    threads = threads_of(tracker.options)
     given, today = (
         alternative_of(problem, price_hour(problem, demand, each, threads)) if each else None
         for each in (study.trips, study.today.schedule if study.today else None)

@@ -32,6 +32,10 @@ def free_times(model: PlanModel, starts: int) -> int:
     return starts - 1 + model.delays.has_delays
 
 
+def may_skip(model: PlanModel, fixed_scheme: bool) -> bool:
+    return bool(model.railway.terms[0]["max_express_routes"] >= 1) and not fixed_scheme
+
+
 def draws_for(model: PlanModel, cycle: Cycle) -> int:
     return _DRAWS_PER_TRIP * start_count(model.railway, cycle.scheme) - 3
 
@@ -46,8 +50,7 @@ class Annealer:
         self._quick = workspace(model, 1, len(like.trips) // 2, Accuracy.QUICK)
         # That of the latest run.
         self.space: Workspace = self._quick
-        may_skip = model.railway.terms[0]["max_express_routes"] >= 1 and not fixed_scheme
-        self.may_skip = bool(may_skip)
+        self.may_skip = may_skip(model, fixed_scheme)
         self._stop_share = draw.uniform(0.3, 0.6) * self.may_skip
         self._excess_penalty = 10 ** draw.uniform(-1.3, 0.5)
         # A plan that is short of trains can have none.
@@ -78,12 +81,7 @@ class Annealer:
             phase_share * (bool(accuracy) or model.delays.has_delays),
         )
         cooling = Cooling(
-            steps,
-            heat,
-            min(heat, _COLD),
-            *shares,
-            self._excess_penalty,
-            self._first_slack,
+            steps, heat, min(heat, _COLD), *shares, self._excess_penalty, self._first_slack
         )
         per_draw = _WORK_PER_DRAW_AMONG_OTHERS if len(model.railway.through) else _WORK_PER_DRAW
         self.work += work_of(per_draw * draws + steps + 1, trips, accuracy)

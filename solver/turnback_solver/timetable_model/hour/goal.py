@@ -35,12 +35,6 @@ class Goal:
         return self.best if self.best and self.best.keeps_limits else None
 
     @property
-    def may_skip(self) -> bool:
-        return (
-            bool(self.model.railway.terms[0]["max_express_routes"] >= 1) and not self.fixed_scheme
-        )
-
-    @property
     def to_beat(self) -> float:
         return self.best.quick_score if self.best else math.inf
 

@@ -12,15 +12,18 @@ import numpy as np
 from turnback_solver.arrays.scheme import SchemeArray, canonical, path_of
 from turnback_solver.plan import AlternativeKind
 from turnback_solver.runtime.clock import GRACE_SECONDS
-from turnback_solver.runtime.cores import available_cores
-from turnback_solver.runtime.threads import TaskPool
+from turnback_solver.runtime.threads import TaskPool, threads_of
 from turnback_solver.runtime.tracker import Tracker
 from turnback_solver.schemes.archive import Archive
 from turnback_solver.schemes.kinds import has_branches, held_to, kind_of, most_complex_kind
 from turnback_solver.schemes.pinning import in_slots
 from turnback_solver.timetable_model.delays.runs import result_seconds
 from turnback_solver.timetable_model.hour.all_stop import all_stop_cycles
-from turnback_solver.timetable_model.hour.annealer import WORK_PER_TWO_WAY_STEP, free_times
+from turnback_solver.timetable_model.hour.annealer import (
+    WORK_PER_TWO_WAY_STEP,
+    free_times,
+    may_skip,
+)
 from turnback_solver.timetable_model.hour.bound import list_layouts
 from turnback_solver.timetable_model.hour.cycle import (
     Cycle,
@@ -186,7 +189,7 @@ class PlanSearch:
     def _wants_task(self, open_tasks: int) -> bool:
         """Few are open at first, since each is chosen without the results of the others."""
         tracker, options = self._tracker, self._tracker.options
-        threads = 0 if options.work_limit else options.threads or available_cores()
+        threads = 0 if options.work_limit else threads_of(options)
         most = max(_FIRST_OPEN_TASKS, threads + 1) + self._tasks_done // _TASKS_PER_OPEN_TASK
         return open_tasks < most and not (tracker.out_of_work or self.converged)
 
@@ -310,7 +313,8 @@ class PlanSearch:
     def _archive_for(self, goal: Goal) -> Archive[ScoredCycle]:
         """A cheap layout that just breaks a limit ranks low, but skipping stops may mend it."""
         simple, kept = self.goals[AlternativeKind.SHORT_TURNS].archive, goal.kept
-        if simple and kept and goal.may_skip and self._draw.random() < _SIMPLE_SHARE:
+        has_expresses = may_skip(goal.model, goal.fixed_scheme)
+        if simple and kept and has_expresses and self._draw.random() < _SIMPLE_SHARE:
             is_cheap = simple.leaders(1)[0].cost < kept.cost * (1 + _SIMPLE_MARGIN)
             return simple if is_cheap else goal.archive
         return goal.archive
